@@ -1,0 +1,68 @@
+"""Users' TOML files to dataclasses, with each mistake reported by key."""
+
+import dataclasses
+import tomllib
+import typing
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from shearbase.data_schema.errors import InputError, nearest
+
+T = TypeVar("T")
+
+
+class Strict:
+    """Base of a dataclass that is read from TOML: a key that it lacks is a mistake."""
+
+    __pydantic_config__: typing.ClassVar[Any] = {"extra": "forbid", "allow_inf_nan": False}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        is_utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
+        return tomllib.loads(raw.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
+
+
+def _dataclass_within(hint: Any) -> Any:
+    if dataclasses.is_dataclass(hint):
+        return hint
+    return next(filter(None, map(_dataclass_within, typing.get_args(hint))), None)
+
+
+def _valid_keys(shape: Any, location: Sequence[str | int]) -> list[str]:
+    for step in location:
+        shape = _dataclass_within(typing.get_type_hints(shape).get(str(step))) or shape
+    return [field.name for field in dataclasses.fields(shape)]
+
+
+def build_config(shape: type[T], data: dict[str, Any], origin: str) -> T:
+    import pydantic  # Slow to import, and most commands read no configuration.
+
+    try:
+        return pydantic.TypeAdapter(shape).validate_python(data)
+    except pydantic.ValidationError as failure:
+        lines = []
+        for error in failure.errors():
+            location = error["loc"]
+            key = "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in location)[1:]
+            if error["type"] == "unexpected_keyword_argument":
+                offer = nearest(str(location[-1]), _valid_keys(shape, location[:-1]))
+                message = f"unknown key. {offer}"
+            elif error["type"] == "missing":
+                message = "this key is required."
+            else:
+                message = error["msg"].removeprefix("Value error, ")
+            lines.append(f"  {key}: {message}" if key else f"  {message}")
+        raise InputError(f"{origin} has mistakes:\n" + "\n".join(lines)) from None
+
+
+def load_config(shape: type[T], path: Path) -> T:
+    return build_config(shape, read_toml(path), str(path))

@@ -1,0 +1,108 @@
+"""Filters on any field, in the one syntax that the API, the commands and studies share."""
+
+import operator
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import polars as pl
+
+from shearbase.data_schema.designations import (
+    nominal_spacing_mm,
+    same_panel_thickness,
+    steel_designation,
+)
+from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.fields import Field
+from shearbase.data_schema.headers import resolve_test_field
+from shearbase.data_schema.values import parse_option
+
+Where = str | Iterable[str] | Mapping[str, object] | None
+
+_CONDITION = re.compile(r"\s*([^<>=!~]+?)\s*(<=|>=|!=|!~|==|=|<|>|~)\s*(.*?)\s*", re.DOTALL)
+_ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_LIST_COMMA = re.compile(r"(?<!\\),")
+# Half a percent of slack lets 8 ft find a 2440 mm wall, and "<= 2" keep 2440 by 1219.
+_SLACK = {"height_mm": 0.005, "length_mm": 0.005, "aspect_ratio": 0.01}
+
+
+def conditions_of(where: Where) -> tuple[str, ...]:
+    """Any form of `where` as condition strings, which results carry as their provenance."""
+    if where is None:
+        return ()
+    if isinstance(where, str):
+        return (where,)
+    if not isinstance(where, Mapping):
+        return tuple(where)
+    conditions = []
+    for name, wanted in where.items():
+        values = wanted if isinstance(wanted, list | tuple | set) else [wanted]
+        texts = ("" if value is None else str(value).replace(",", "\\,") for value in values)
+        conditions.append(f"{name}={','.join(texts)}")
+    return tuple(conditions)
+
+
+def _same(field: Field, stored: Any, wanted: Any) -> bool:
+    """Equality as an engineer means it: 6 in is 150 mm, and 0.033 in is 0.84 mm."""
+    if stored is None or wanted is None or field.kind != "number":
+        return bool(stored == wanted)
+    if field.name.endswith("_spacing_mm"):
+        return nominal_spacing_mm(stored) == nominal_spacing_mm(wanted)
+    if field.name.endswith("_nominal_thickness_mm"):
+        if designation := steel_designation(stored):
+            return designation == steel_designation(wanted)
+        return same_panel_thickness(stored, wanted)
+    return bool(abs(stored - wanted) <= _SLACK.get(field.name, 1e-9) * abs(wanted))
+
+
+def _predicate(condition: str) -> tuple[Field, Callable[[Any], bool]]:
+    match = _CONDITION.fullmatch(condition)
+    if match is None:
+        raise InputError(
+            f"Cannot read the filter {condition!r}. Write a field, one of = != < <= > >= ~ !~, "
+            'and a value, as in "framing_mils=33,43" or "edge_spacing<=4 in".'
+        )
+    name, sign, text = match.groups()
+    field, unit = resolve_test_field(name)
+    if "~" in sign:
+        return field, lambda v: (v is not None and text.lower() in str(v).lower()) == (sign == "~")
+    if sign in _ORDERINGS:
+        limit = parse_option(field, text, unit)
+        if limit is None or not (field.is_numeric or field.kind == "date"):
+            raise InputError(f"The filter {condition!r} needs a numeric or date field and a value.")
+        compare = _ORDERINGS[sign]
+        return (
+            field,
+            lambda v: v is not None and compare(limit if _same(field, v, limit) else v, limit),
+        )
+    parts = [part.replace("\\,", ",") for part in _LIST_COMMA.split(text)]
+    if field.kind == "text":
+        parts.append(text)  # A name may hold a comma of its own.
+    wanted = [parse_option(field, part, unit) for part in parts]
+    return field, lambda v: any(_same(field, v, one) for one in wanted) == (sign != "!=")
+
+
+def apply_filters(tests: pl.DataFrame, conditions: Iterable[str]) -> pl.DataFrame:
+    for condition in conditions:
+        field, keeps = _predicate(condition)
+        column = tests[field.name]
+        verdicts = {value: keeps(value) for value in column.unique()}
+        tests = tests.filter(pl.Series([verdicts[value] for value in column], dtype=pl.Boolean))
+    return tests
+
+
+def asks_for_simulated(conditions: Iterable[str]) -> bool:
+    """Whether a condition names simulated tests, which counts as asking for them."""
+    return any(
+        field.name == "origin" and keeps("simulated")
+        for field, keeps in map(_predicate, conditions)
+    )
+
+
+def field_of(condition: str) -> str:
+    return _predicate(condition)[0].name

@@ -1,0 +1,117 @@
+"""One typed cell or option to the stored value of a field."""
+
+import re
+from functools import cache
+
+from shearbase.data_schema import vocabulary
+from shearbase.data_schema.dates import DateOrder, parse_date
+from shearbase.data_schema.designations import steel_designation
+from shearbase.data_schema.errors import InputError, nearest
+from shearbase.data_schema.fields import Field, Value, spelling_key
+from shearbase.data_schema.numbers import DecimalStyle, parse_number, split_quantity
+from shearbase.data_schema.units import Unit, require_unit, tidy, unit_symbols
+
+_SCREW_PREFIX = re.compile(r"^(#|no\.?|n°|nr\.?)\s*", re.IGNORECASE)
+_SCHEDULE = re.compile(r"([\d.,]+)\s*([a-z\"″”.]*)\s*/\s*([\d.,]+|-)\s*([a-z\"″”.]*)", re.I)
+_COUNT_WORDS = {"one": "1", "single": "1", "two": "2", "both": "2", "double": "2"}
+_BLANK_MEANS_NONE = ("modification", "openings", "finish")
+_NONE_WORDS = ("none", "no", "n", "false", "0", "nil", "unmodified")
+
+
+def is_blank(text: str) -> bool:
+    return text.strip().lower() in vocabulary.BLANK_WORDS
+
+
+@cache
+def _terms(field: Field) -> dict[str, str]:
+    return {
+        spelling_key(spelling): term
+        for term, others in field.vocabulary.items()
+        for spelling in (term, *others)
+    }
+
+
+def canonical_term(field: Field, text: str) -> str:
+    """The vocabulary's term for `text`; unknown text is returned as it is."""
+    return _terms(field).get(spelling_key(text), text)
+
+
+def split_schedule(text: str) -> tuple[str, str] | None:
+    """`6/12` or `4"/12"` as edge and field spacing."""
+    match = _SCHEDULE.fullmatch(text.strip())
+    if match is None:
+        return None
+    edge, edge_unit, field, field_unit = match.groups()
+    return edge + (edge_unit or field_unit), "" if field == "-" else field + (
+        field_unit or edge_unit
+    )
+
+
+def _parse_measure(field: Field, text: str, unit: Unit | None, style: DecimalStyle) -> float:
+    digits, own_unit = split_quantity(text)
+    number = parse_number(digits, style)
+    unit = own_unit or unit
+    if not field.unit:
+        if unit:
+            raise InputError(f"{field.label.lower()} has no unit; remove {unit.symbol!r}.")
+        return number
+    stored = require_unit(field.unit)
+    if unit is None:
+        raise InputError(
+            f"it has no unit; add one to the value or its header, or under [units] in a mapping "
+            f"({unit_symbols(stored.dimension)})."
+        )
+    require_unit(unit.symbol, stored.dimension)
+    if field.unit == "mil" and unit.symbol != "mil":
+        if (mils := steel_designation(number * unit.factor)) is None:
+            raise InputError("this is no steel designation; give it as a nominal thickness.")
+        return mils
+    return number * unit.factor / stored.factor
+
+
+def _parse_boolean(text: str) -> bool:
+    if text.lower() not in (*vocabulary.TRUE_WORDS, *vocabulary.FALSE_WORDS):
+        raise InputError("type yes or no.")
+    return text.lower() in vocabulary.TRUE_WORDS
+
+
+def parse_value(
+    field: Field,
+    text: str,
+    unit: Unit | None = None,
+    style: DecimalStyle = "point-only",
+    date_order: DateOrder | None = None,
+) -> Value:
+    """Read `text` strictly. Ranges and vocabularies are checked apart from this."""
+    text = text.strip()
+    if field.name in ("program", "specimen"):
+        return " ".join(text.split()) or None
+    if is_blank(text) or (field.name in _BLANK_MEANS_NONE and text.lower() in _NONE_WORDS):
+        return None
+    if field.kind == "text":
+        return text
+    if field.kind == "choice":
+        return None if text.lower() == "none" else canonical_term(field, text)
+    if field.kind == "boolean":
+        return _parse_boolean(text)
+    if field.kind == "date":
+        return parse_date(text, date_order)
+    if field.kind == "integer":
+        text = _SCREW_PREFIX.sub("", _COUNT_WORDS.get(text.lower(), text))
+    number = tidy(_parse_measure(field, text, unit, style))
+    if field.kind == "integer":
+        if not number.is_integer() or abs(number) > 1e9:
+            raise InputError("type a whole number.")
+        return int(number)
+    return abs(number) if field.name.startswith("negative_") else number
+
+
+def parse_option(field: Field, value: Value, unit: Unit | None) -> Value:
+    """Read a value from a filter or an option, where a wrong term is an error at once."""
+    try:
+        parsed = parse_value(field, "" if value is None else str(value), unit)
+    except InputError as error:
+        raise InputError(f"{field.name} = {value!r}: {error}") from None
+    if field.kind == "choice" and parsed is not None and parsed not in field.vocabulary:
+        raise InputError(f"Unknown {field.name} {value!r}. {nearest(str(value), field.vocabulary)}")
+    return parsed

@@ -1,0 +1,48 @@
+"""Closed lists of values, each with the other ways in which people write it."""
+
+Vocabulary = dict[str, tuple[str, ...]]
+
+
+def _terms(**terms: str) -> Vocabulary:
+    return {
+        term.replace("_", "-"): tuple(filter(None, others.split("|")))
+        for term, others in terms.items()
+    }
+
+
+SYSTEMS = _terms(
+    wood_panel="wood|wsp|wood structural panel|wood sheathed|wood sheathing|osb|plywood",
+    steel_sheet="ss|sheet steel|steel sheathed|steel sheathing|steel sheet sheathing",
+    strap_braced="strap|straps|strap bracing|strap brace|x-braced",
+    gypsum="gypsum board|gwb|drywall|plasterboard",
+    fiberboard="fibreboard",
+    steel_plate="spsw|steel plate shear wall",
+    burring_holes="burring|burring hole",
+    other="",
+)
+NAMED_CYCLIC_PROTOCOLS = ("CUREE", "SPD", "ISO 16670", "FEMA 461", "ECCS", "ATC-24")
+PROTOCOLS = _terms(
+    monotonic="m|mono|static|pushover|astm e564",
+    cyclic="|".join(("c", "cyc", "reversed cyclic", "reverse cyclic", *NAMED_CYCLIC_PROTOCOLS)),
+    dynamic="shake table",
+)
+ORIGINS = _terms(measured="experiment|experimental|test|tested", simulated="synthetic")
+SHEATHING_MATERIALS = _terms(
+    steel="steel sheet|sheet steel|ss|steel plate",
+    osb="oriented strand board|rated sheathing (osb)",
+    structural_1_plywood="structural 1|structural i|struct 1|structural i plywood"
+    "|structural 1 (4-ply)",
+    csp="canadian softwood plywood",
+    dfp="douglas fir plywood",
+    plywood="",
+    gypsum="gypsum board|gwb|drywall|plasterboard",
+    fiberboard="fibreboard",
+    other="",
+)
+ORIENTATIONS = _terms(parallel="vertical", perpendicular="horizontal")
+
+TRUE_WORDS = ("yes", "y", "true", "1", "blocked", "full", "x")
+FALSE_WORDS = ("no", "n", "false", "0", "unblocked", "none")
+BLANK_WORDS = frozenset(
+    ("", "-", "--", "---", "–", "—", "?", "n/a", "n.a.", "na", "#n/a", "nan", "null", "unknown")
+)

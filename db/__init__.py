@@ -1,0 +1,1 @@
+"""Parquet snapshots and DuckDB queries."""
