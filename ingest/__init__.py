@@ -1,0 +1,1 @@
+"""People's files to validated frames, and the bundled published tests."""

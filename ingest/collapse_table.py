@@ -1,0 +1,80 @@
+"""A table of collapse intensities: a row for each archetype, or for each of its records."""
+
+from pathlib import Path
+
+import polars as pl
+
+from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.fields import spelling_key
+from shearbase.data_schema.headers import split_unit
+from shearbase.data_schema.numbers import decimal_style, parse_number
+from shearbase.ingest.grid import read_grid
+
+_NUMBERS = ("s_ct", "s_mt", "ssf")
+_SPELLINGS = {
+    "archetype": "archetype building model storeys stories",
+    "group": "group performancegroup",
+    "s_ct": "sct collapseintensity intensity",
+    "s_mt": "smt mceintensity",
+    "ssf": "ssf spectralshapefactor",
+}
+
+
+def _positions(header: list[str]) -> dict[str, int]:
+    keys = [spelling_key(split_unit(cell).name) for cell in header]
+    found = {
+        name: [keys.index(w) for w in words.split() if w in keys]
+        for name, words in _SPELLINGS.items()
+    }
+    return {name: indexes[0] for name, indexes in found.items() if indexes}
+
+
+def read_collapse_table(path: Path) -> pl.DataFrame:
+    grid = read_grid(path, lambda cells: len(_positions(cells)))
+    (_, header), *lines = grid.lines
+    columns = _positions(header)
+    lines = [
+        (n, cells)
+        for n, cells in lines
+        if cells != header and not (cells[0].startswith("#") and not any(cells[1:]))
+    ]
+    if (missing := [name for name in ("archetype", *_NUMBERS) if name not in columns]) or not lines:
+        raise InputError(
+            f"{grid.name} lacks {', '.join(missing) or 'rows'}. It needs the columns "
+            "archetype, s_ct "
+            "(collapse intensity), s_mt and ssf, and may have group."
+        )
+    texts = [
+        (n, {name: "".join(cells[i : i + 1]) for name, i in columns.items()}) for n, cells in lines
+    ]
+    style = (
+        "point-only"
+        if grid.sheet
+        else decimal_style(row[name] for _, row in texts for name in _NUMBERS)
+    )
+    rows = []
+    constants: dict[tuple[str, str], tuple[float, float]] = {}
+    for (number, row), (_, cells) in zip(texts, lines, strict=True):
+        if any(cells[len(header) :]) or not row["archetype"]:
+            raise InputError(
+                f"{grid.name}, row {number}: give an archetype, and no more cells than the "
+                "header has."
+            )
+        values = {}
+        for name in _NUMBERS:
+            try:
+                values[name] = parse_number(row[name], style)
+                if values[name] <= 0:
+                    raise InputError("it must be above 0.")
+            except InputError as error:
+                raise InputError(
+                    f"{grid.name}, row {number}, column {name}, value {row[name]!r}: {error}"
+                ) from None
+        key, own = (row.get("group", "all"), row["archetype"]), (values["s_mt"], values["ssf"])
+        if constants.setdefault(key, own) != own:
+            raise InputError(
+                f"{grid.name}, row {number}: s_mt and ssf differ from the archetype's first "
+                "row. Make them agree."
+            )
+        rows.append({"group": key[0], "archetype": key[1], **values})
+    return pl.DataFrame(rows)

@@ -1,0 +1,75 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.limits import MAX_FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_BYTES = 65536
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path} is not a file. Give the path of the file itself.")
+        if status.st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path} is over the limit of 1 GB for one file. Split it.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    sample = raw[:_SAMPLE_BYTES]
+    if sample.count(0) > len(sample) / 4:
+        return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _legacy_encoding(raw: bytes) -> str:
+    """Accents stand alone among ASCII letters; other scripts come in runs of high bytes."""
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", raw):
+        return "cp1252"
+    import charset_normalizer
+
+    lines = [line for line in raw.splitlines() if not line.isascii()][:200]
+    best = charset_normalizer.from_bytes(b"\n".join(lines)).best()
+    return best.encoding if best else "latin-1"
+
+
+def decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, str | None]:
+    """Text with plain line ends, and the encoding's name where it had to be inferred."""
+    inferred = None
+    encoding = _marked_encoding(raw) or encoding
+    try:
+        try:
+            text = raw.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise
+            inferred = _legacy_encoding(raw)
+            text = raw.decode(inferred)
+    except (UnicodeError, LookupError) as error:
+        raise InputError(
+            f"Cannot decode {name} ({error}). Save it as UTF-8, or name its `encoding`."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{name} is not a text file or a workbook. Save it as CSV or xlsx.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, inferred
