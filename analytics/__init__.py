@@ -1,0 +1,1 @@
+"""Curves, strength models, statistics and reliability: frames and arrays in and out."""

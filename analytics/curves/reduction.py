@@ -1,0 +1,137 @@
+"""The whole reduction of one history."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from shearbase.analytics.curves.cleaning import Curve, Flags, Floats, clean
+from shearbase.analytics.curves.cycles import measure_cycles
+from shearbase.analytics.curves.eeep import Parameters, fit_eeep
+from shearbase.analytics.curves.envelope import trace_envelope
+from shearbase.analytics.curves.excursions import Excursion, find_excursions, loaded_signs
+from shearbase.data_schema.derivation import complete_pairs
+from shearbase.data_schema.errors import InputError
+
+SIGNS = {"positive": 1, "negative": -1}
+_DRIFTS = {"shear_at_1_300_kn_per_m": 1 / 300, "shear_at_1_100_kn_per_m": 1 / 100}
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """`flags` is keyed by direction, and by "" for those on the record as a whole."""
+
+    loading: str
+    curve: Curve
+    responses: dict[str, dict[str, float]]
+    envelopes: dict[str, tuple[Floats, Floats]]
+    cycles: list[dict[str, Any]]
+    flags: dict[str, Flags]
+
+    def flag_rows(self) -> list[dict[str, str]]:
+        return [
+            {"flag": code, "detail": f"{direction}: {detail}" if direction else detail}
+            for direction, flags in self.flags.items()
+            for code, detail in flags.items()
+        ]
+
+
+def _loading(excursions: list[Excursion], signs: list[int]) -> str:
+    if len(signs) == 2:
+        return "reversed-cyclic"
+    pushes = [one for one in excursions if one.sign in signs and one.reach > 0]
+    if len(pushes) == 2 and not pushes[-1].is_primary:
+        pushes.pop()  # A rebound after unloading is no cycle.
+    return "monotonic" if len(pushes) == 1 else "one-way-cyclic"
+
+
+def _is_envelope_only(curve: Curve, excursions: list[Excursion]) -> bool:
+    """Two pushes with no unloading logged between them."""
+    if len(excursions) != 2:
+        return False
+    first = excursions[0]
+    return bool(
+        np.count_nonzero(first.sign * curve.displacement[first.end + 1 :] > 0.05 * first.reach) == 0
+    )
+
+
+def _doubt_direction(curve: Curve, sign: int, values: dict[str, float], flags: Flags) -> None:
+    largest = float((sign * curve.force[sign * curve.displacement > 0]).max())
+    if largest > 1.02 * values["peak_load_kn"]:
+        flags["peak-off-envelope"] = (
+            f"a repeated cycle reaches {largest:.4g} kN, above the envelope"
+        )
+    if values["displacement_at_40pct_mm"] < 3 * curve.noise:
+        flags["noisy-stiffness"] = "the elastic displacement is within the sensor's noise"
+
+
+def _retreats_under_load(curve: Curve, excursions: list[Excursion]) -> bool:
+    """A wall cannot move far against a load that it keeps; a sensor that slips can."""
+    d, f = curve.displacement, curve.force
+    far, heavy = 0.1 * np.abs(d).max(), 0.5 * np.abs(f).max()
+    return any(
+        abs(d[one.end] - d[one.start]) > far and max(one.sign * f[[one.start, one.end]]) < -heavy
+        for one in excursions
+    )
+
+
+def _doubt_record(reduced: Reduced, excursions: list[Excursion]) -> None:
+    curve, flags = reduced.curve, reduced.flags[""]
+    if _retreats_under_load(curve, excursions):
+        flags["erratic"] = "the displacement runs far back under load; check its sensor"
+    peaks = [reduced.responses[direction]["peak_load_kn"] for direction in reduced.envelopes]
+    if min(peaks) < 0.7 * max(peaks):
+        flags["asymmetric"] = f"the peaks are {peaks[0]:.4g} and {peaks[1]:.4g} kN; check the mean"
+    is_away = (
+        len(peaks) == 2 and abs(curve.displacement[-1]) > 0.1 * np.abs(curve.displacement).max()
+    )
+    if (
+        reduced.loading != "envelope"
+        and all(
+            "failure-not-reached" in reduced.flags[direction] for direction in reduced.envelopes
+        )
+        and (abs(curve.force[-1]) > 0.1 * max(peaks) or is_away)
+    ):
+        flags["truncated"] = "the record ends under load and before failure"
+
+
+def reduce_history(
+    displacement_mm: Floats,
+    force_kn: Floats,
+    parameters: Parameters,
+    height_mm: float | None = None,
+    length_mm: float | None = None,
+) -> Reduced:
+    flags: dict[str, Flags] = {"": {}}
+    curve = clean(displacement_mm, force_kn, flags[""])
+    excursions = find_excursions(curve)
+    signs = loaded_signs(curve, excursions)
+    if not signs:
+        raise InputError("it never moves under load beyond its noise; check the columns.")
+    is_envelope = len(signs) == 2 and _is_envelope_only(curve, excursions)
+    loading = "envelope" if is_envelope else _loading(excursions, signs)
+    responses, envelopes = {}, {}
+    for direction, sign in SIGNS.items():
+        if sign not in signs:
+            continue
+        own = [one for one in excursions if one.sign == sign]
+        pushes = [one for one in own if one.is_primary]
+        x, y = envelopes[direction] = trace_envelope(
+            curve, pushes, len(signs) == 1 and own == pushes
+        )
+        values = responses[direction] = fit_eeep(x, y, parameters, flags.setdefault(direction, {}))
+        _doubt_direction(curve, sign, values, flags[direction])
+        complete_pairs(values, {"height_mm": height_mm, "length_mm": length_mm})
+        for name, drift in _DRIFTS.items():
+            if height_mm and length_mm and drift * height_mm <= x[-1]:
+                values[name] = float(np.interp(drift * height_mm, x, y)) * 1000 / length_mm
+    sides = list(responses.values())
+    responses["average"] = {
+        name: sum(side[name] for side in sides) / len(sides)
+        for name in sides[0]
+        if name in sides[-1]
+    }
+    cycles = measure_cycles(curve, excursions, signs) if "cyclic" in loading else []
+    reduced = Reduced(loading, curve, responses, envelopes, cycles, flags)
+    _doubt_record(reduced, excursions)
+    return reduced

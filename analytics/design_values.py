@@ -1,0 +1,142 @@
+"""Nominal strengths and seismic parameters from tests (Balh 2010, chapter 3). Units: kN/m."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from shearbase.analytics.models.interface import RANGE_SLACK
+from shearbase.analytics.statistics import with_configuration
+from shearbase.data_schema.designations import nominal_spacing_mm
+
+BASES = {"canadian": "yield_shear_kn_per_m", "us": "peak_shear_kn_per_m"}
+SPECIFIED_FU_MPA = 310.0
+SIZE_OVERSTRENGTH = 1.05
+MEASURES = ("factor_of_safety", "overstrength", "ductility", "rd", "drift_pct")
+IS_SLENDER = pl.col("aspect_ratio").fill_null(0) > 2 * (1 + RANGE_SLACK)
+
+
+def prepared(tests: pl.DataFrame, method: str, by: str) -> pl.DataFrame:
+    """Each test with its `group`, its `family` (the group but for spacing) and its `strength`.
+
+    The Canadian way scales a steel sheet's yield down, never up, by nominal over measured
+    thickness and tensile strength (section 3.3.3 and Appendix D). `correction` is null where a
+    measurement is lacking, and the other one alone is applied.
+    """
+    thickness = (pl.col("sheathing_nominal_thickness_mm") / pl.col("sheathing_thickness_mm")).clip(
+        upper_bound=1
+    )
+    tensile = (
+        pl.col("sheathing_nominal_fu_mpa").fill_null(SPECIFIED_FU_MPA) / pl.col("sheathing_fu_mpa")
+    ).clip(upper_bound=1)
+    applies = (pl.col("system") == "steel-sheet") & (method == "canadian")
+    families = with_configuration(tests.with_columns(edge_spacing_mm=pl.lit(None, pl.Float64)))
+    return with_configuration(tests).with_columns(
+        group=pl.col(by).cast(pl.String),
+        family=families["configuration"],
+        spacing_mm=tests["edge_spacing_mm"].map_elements(
+            nominal_spacing_mm, return_dtype=pl.Float64
+        ),
+        correction=pl.when(applies).then(thickness * tensile).otherwise(1.0),
+        strength=pl.col(BASES[method])
+        * pl.when(applies).then(thickness.fill_null(1) * tensile.fill_null(1)).otherwise(1.0),
+    )
+
+
+def equally_weighted(tests: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """For each group, the mean of its protocols' means (Eq. 3-9)."""
+    by_protocol = tests.group_by("group", "protocol").agg(pl.col(names).mean())
+    return (
+        by_protocol.sort("group", "protocol")
+        .group_by("group", maintain_order=True)
+        .agg(pl.col(names).mean())
+    )
+
+
+def _common(name: str) -> pl.Expr:
+    return pl.when(pl.col(name).n_unique() == 1).then(pl.col(name).first())
+
+
+def nominal_strengths(tests: pl.DataFrame) -> pl.DataFrame:
+    has_strength = pl.col("strength").is_not_null()
+    counts = tests.group_by("group").agg(
+        _common("family"),
+        _common("spacing_mm"),
+        n=pl.len(),
+        n_used=has_strength.sum(),
+        n_cyclic=(has_strength & (pl.col("protocol") == "cyclic")).sum(),
+    )
+    return counts.join(equally_weighted(tests, "strength"), on="group").rename(
+        {"strength": "nominal_kn_per_m"}
+    )
+
+
+def with_measures(tests: pl.DataFrame, nominal: pl.DataFrame, phi: float) -> pl.DataFrame:
+    """Su / (phi Sy) (Eq. 3-12), Su / Sy (Eq. 3-13) and Rd = sqrt(2 mu - 1) (Eq. 3-16)."""
+    overstrength = pl.col("peak_shear_kn_per_m") / pl.col("nominal_kn_per_m")
+    return tests.join(
+        nominal.select("group", "nominal_kn_per_m"), on="group", maintain_order="left"
+    ).with_columns(
+        factor_of_safety=overstrength / phi,
+        overstrength=overstrength,
+        rd=(2 * pl.col("ductility") - 1).sqrt(),
+        drift_pct=pl.col("failure_drift_pct"),
+    )
+
+
+def ro_of(phi: float) -> pl.Expr:
+    """Ro = Rsize (1 / phi) Ryield, with no strain hardening or mechanism factor (Eq. 3-18)."""
+    return (SIZE_OVERSTRENGTH / phi * pl.col("overstrength")).alias("ro")
+
+
+def averages(measured: pl.DataFrame, phi: float) -> pl.DataFrame:
+    """Means of the group means for each protocol, and then the mean of the protocols."""
+    means = pl.col(MEASURES).mean()
+    groups = measured.group_by("protocol", "group").agg(means).sort("protocol", "group")
+    protocols = (
+        groups.group_by("protocol").agg(means).sort("protocol", descending=True, nulls_last=True)
+    )
+    overall = protocols.select(pl.lit("all").alias("protocol"), means)
+    return pl.concat([protocols, overall]).with_columns(ro_of(phi))
+
+
+def interpolated(groups: pl.DataFrame, spacings: Sequence[float]) -> pl.DataFrame:
+    """Linear in spacing, and only between tested spacings of one family (section 3.3.3)."""
+    rows = []
+    known = groups.drop_nulls(["family", "spacing_mm", "nominal_kn_per_m"]).sort("spacing_mm")
+    for (family,), tested in known.group_by("family"):
+        x, y = tested["spacing_mm"].to_list(), tested["nominal_kn_per_m"].to_list()
+        for spacing in sorted({nominal_spacing_mm(spacing) for spacing in spacings}):
+            if x[0] < spacing < x[-1] and spacing not in x and len(set(x)) == len(x):
+                rows.append(
+                    (
+                        f"{family}, at {spacing:g} mm",
+                        family,
+                        spacing,
+                        float(np.interp(spacing, x, y)),
+                    )
+                )
+    return pl.DataFrame(
+        rows,
+        groups.select("group", "family", "spacing_mm", "nominal_kn_per_m").schema,
+        orient="row",
+    )
+
+
+def slender_check(slender: pl.DataFrame, groups: pl.DataFrame) -> pl.DataFrame:
+    """Whether walls over 2:1 reach 2w/h times their configuration's strength (Table 3.12)."""
+    walls = slender.drop_nulls("strength").with_columns(
+        group=pl.format("{}, {}:1", "configuration", pl.col("aspect_ratio").round(1)),
+    )
+    described = walls.group_by("group").agg(
+        pl.col("family", "spacing_mm").first(), pl.col("aspect_ratio").mean(), n=pl.len()
+    )
+    reference = groups.group_by("family", "spacing_mm").agg(pl.col("nominal_kn_per_m").max())
+    return (
+        described.join(equally_weighted(walls, "strength"), on="group")
+        .join(reference, on=["family", "spacing_mm"], how="left")
+        .rename({"strength": "tested_kn_per_m"})
+        .with_columns(reduced_kn_per_m=pl.col("nominal_kn_per_m") * 2 / pl.col("aspect_ratio"))
+        .with_columns(passes=pl.col("tested_kn_per_m") >= pl.col("reduced_kn_per_m"))
+        .sort("family", "spacing_mm", "aspect_ratio")
+    )

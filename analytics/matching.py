@@ -1,0 +1,117 @@
+"""Each test against a model: its test-to-predicted ratio P, or the reason why it has none."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from shearbase.analytics.models.interface import (
+    QUANTITIES,
+    Prediction,
+    StrengthModel,
+    slenderness_factor,
+)
+from shearbase.data_schema.config import Strict
+from shearbase.data_schema.errors import NotApplicableError, require_choice
+from shearbase.data_schema.tables import Columns, frame_of
+
+COUNTINGS = ("strongest", "every")
+CYCLIC_PEAKS = ("mean", "larger", "smaller")
+
+_OUTCOME: Columns = {
+    "position": pl.Int64,
+    "entry": pl.String,
+    "limit_state": pl.String,
+    "aspect_factor": pl.Float64,
+    "predicted_kn_per_m": pl.Float64,
+    "reason": pl.String,
+    "caveats": pl.String,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices(Strict):
+    """Three of the four choices that the paper leaves open; the fourth is a protocol filter."""
+
+    counting: str = "strongest"
+    cyclic_peak: str = "mean"
+    aspect_reduction: bool = True
+
+    def __post_init__(self) -> None:
+        require_choice("counting", self.counting, COUNTINGS)
+        require_choice("cyclic peak", self.cyclic_peak, CYCLIC_PEAKS)
+
+
+def aspect_factor(model: StrengthModel, wall: dict[str, Any], reduce: bool) -> float:
+    applies = reduce and model.reduces_slender_walls
+    return slenderness_factor(wall["aspect_ratio"]) if applies else 1.0
+
+
+def _outcomes(model: StrengthModel, wall: dict[str, Any], choices: Choices) -> list[dict[str, Any]]:
+    try:
+        predictions: list[Prediction] = model.evaluate(wall)
+    except NotApplicableError as reason:
+        return [{"reason": str(reason)}]
+    factor = aspect_factor(model, wall, choices.aspect_reduction)
+    return [
+        {
+            "entry": one.entry,
+            "limit_state": one.limit_state or None,
+            "aspect_factor": factor,
+            "predicted_kn_per_m": float(one.shear_kn_per_m) * factor,
+            "caveats": "\n".join(one.caveats) or None,
+        }
+        for one in (predictions if choices.counting == "every" else predictions[:1])
+    ]
+
+
+def _with_tested(
+    tests: pl.DataFrame, responses: pl.DataFrame, column: str, rule: str
+) -> pl.DataFrame:
+    """Add the tested value under the cyclic-peak rule, and mark where only a mean exists."""
+    if rule == "mean":
+        return tests.with_columns(tested_kn_per_m=pl.col(column), mean_only=pl.lit(False))
+    extreme = pl.col(column).max() if rule == "larger" else pl.col(column).min()
+    sides = (
+        responses.filter(pl.col("direction") != "average", pl.col(column).is_not_null())
+        .group_by("test_id", "basis")
+        .agg(extreme=pl.when(pl.len() == 2).then(extreme))
+    )
+    return (
+        tests.join(sides, on=["test_id", "basis"], how="left", maintain_order="left")
+        .with_columns(
+            tested_kn_per_m=pl.coalesce("extreme", column),
+            mean_only=pl.col("extreme").is_null() & pl.col("protocol").eq_missing("cyclic"),
+        )
+        .drop("extreme")
+    )
+
+
+def match_tests(
+    tests: pl.DataFrame, responses: pl.DataFrame, model: StrengthModel, choices: Choices
+) -> pl.DataFrame:
+    """`tests` with the prediction and P = tested / predicted; a row an entry where it counts."""
+    known: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
+    outcomes, inputs = [], model.inputs
+    for position, values in enumerate(tests.select(inputs).iter_rows()):
+        if values not in known:
+            known[values] = _outcomes(model, dict(zip(inputs, values, strict=True)), choices)
+        outcomes += [outcome | {"position": position} for outcome in known[values]]
+    predicted = frame_of(outcomes, _OUTCOME)
+    column = QUANTITIES[model.quantity]
+    tested = _with_tested(tests, responses, column, choices.cyclic_peak)
+    lacking = pl.when(pl.col("tested_kn_per_m").is_null()).then(pl.lit(f"it has no {column}"))
+    return (
+        tested[predicted["position"]]
+        .hstack(predicted.drop("position"))
+        .with_columns(
+            ratio=pl.col("tested_kn_per_m") / pl.col("predicted_kn_per_m"),
+            reason=pl.coalesce("reason", lacking),
+        )
+    )
+
+
+def in_sample(ratios: pl.DataFrame, model: StrengthModel) -> int:
+    """How many of the tests helped to derive the model, which names them or their programs."""
+    used = list(model.derived_from)
+    return ratios.filter(pl.col("test_id").is_in(used) | pl.col("program").is_in(used)).height

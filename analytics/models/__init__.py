@@ -1,0 +1,1 @@
+"""Strength models: one interface, the code tables, and the papers' design methods."""

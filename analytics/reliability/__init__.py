@@ -1,0 +1,1 @@
+"""Resistance factors and reliability indices."""

@@ -1,0 +1,51 @@
+"""Named sets of assumptions on the resistance side."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shearbase.analytics.reliability.closed_form import Floats, correction_factor
+from shearbase.data_schema.checks import require_non_negative, require_positive
+from shearbase.data_schema.errors import InputError
+
+_FILE = Path(__file__).parent.parent / "data" / "assumptions.toml"
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    name: str
+    citation: str
+    mm: float
+    vm: float
+    fm: float
+    vf: float
+    correction: bool
+    vp_floor: float
+
+    def __post_init__(self) -> None:
+        for name in ("mm", "fm"):
+            require_positive(name, getattr(self, name))
+        for name in ("vm", "vf", "vp_floor"):
+            require_non_negative(name, getattr(self, name))
+
+    def cp(self, n: int | None) -> float:
+        if not self.correction:
+            return 1.0
+        if n is None:
+            raise InputError("The sample-size correction CP needs the number of tests: give --n.")
+        return correction_factor(n)
+
+    def resistance(self, pm: ArrayLike, vp: ArrayLike, n: int | None) -> tuple[Floats, Floats]:
+        """Mean and variation of resistance over nominal strength (Balh 2010, Eq. 3-6)."""
+        variance = self.vm**2 + self.vf**2 + self.cp(n) * np.maximum(vp, self.vp_floor) ** 2
+        return np.asarray(self.mm * self.fm * np.asarray(pm)), np.sqrt(variance)
+
+
+@cache
+def assumption_sets() -> dict[str, Assumptions]:
+    content = tomllib.loads(_FILE.read_text(encoding="utf-8"))
+    return {name: Assumptions(name, **values) for name, values in content.items()}

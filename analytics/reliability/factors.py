@@ -1,0 +1,105 @@
+"""The table of resistance factors over load models, methods and targets."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from shearbase.analytics.reliability.closed_form import Floats, closed_form_beta, closed_form_phi
+from shearbase.analytics.reliability.form import design_point, form_beta, form_phi
+from shearbase.analytics.reliability.intervals import Draws
+from shearbase.analytics.reliability.loads import LoadModel, find_load_model
+from shearbase.analytics.reliability.sampling import sampled_beta, sampled_phi
+from shearbase.analytics.reliability.settings import Settings
+from shearbase.data_schema.checks import require_between, require_non_negative, require_positive
+
+_Columns = dict[str, Any]
+_LEADING = (
+    "load_model load_ratio method beta phi phi_low phi_high phi_se current_phi meets_target "
+    "beta_achieved beta_achieved_se pf_achieved omega omega_basis c_phi vq"
+).split()
+
+
+@dataclass(frozen=True)
+class Sample:
+    pm: float
+    vp: float
+    n: int | None
+
+    def __post_init__(self) -> None:
+        require_between("pm", require_positive("pm", self.pm), 1e-6, 1e6)
+        require_between("vp", require_non_negative("vp", self.vp), 0, 10)
+
+
+def _by_method(
+    method: str, model: LoadModel, mean: float, cov: float, settings: Settings
+) -> _Columns:
+    betas, current = np.array(settings.betas, dtype=float), settings.current_phi
+    columns: _Columns
+    if method == "closed-form":
+        columns = {"phi": closed_form_phi(mean, cov, *model.moments, betas)}
+        if current:
+            columns["beta_achieved"] = closed_form_beta(mean, cov, *model.moments, current).item()
+        return columns | dict(zip(("c_phi", "vq"), map(float, model.moments), strict=True))
+    if method == "form":
+        design = form_phi(model, mean, cov, betas)
+        columns = {"phi": design.phi, **design_point(model, mean, cov, design)}
+        if current:
+            columns["beta_achieved"] = form_beta(model, mean, cov, current).beta.item()
+        return columns
+    phis, errors = np.array([sampled_phi(model, mean, cov, b, settings.seed) for b in betas]).T
+    columns = {"phi": phis, "phi_se": errors}
+    if current:
+        achieved = sampled_beta(model, mean, cov, current, settings.seed)
+        columns["beta_achieved"], columns["beta_achieved_se"] = achieved
+    return columns
+
+
+def _drawn_phis(
+    method: str, model: LoadModel, means: Floats, covs: Floats, betas: Floats
+) -> Floats:
+    """A row a target. phi is proportional to the mean, so FORM need only span the variation."""
+    if method == "closed-form":
+        return closed_form_phi(means, covs, *model.moments, betas[:, None])
+    grid = np.unique(np.quantile(covs, (1 - np.cos(np.linspace(0, np.pi, 65))) / 2))
+    on_grid = np.log(form_phi(model, 1.0, grid, betas[:, None]).phi).reshape(len(betas), -1)
+    return np.asarray(means * np.exp([np.interp(covs, grid, row) for row in on_grid]))
+
+
+def _safety_factor(model: LoadModel) -> tuple[float, str]:
+    """Omega times phi = sum(factor * load) / sum(service factor * load), and its basis."""
+    if not model.load:
+        model = find_load_model("chapter-k-lrfd")
+    factored = " + ".join(f"{load.factor:g} {load.name}" for load in model.load)
+    ratios = ":".join(f"{load.ratio:g}" for load in model.load)
+    service = sum(load.service_factor * load.ratio for load in model.load)
+    return model.factored / service, f"{factored} at {ratios}" if len(model.load) > 1 else factored
+
+
+def factor_table(sample: Sample, settings: Settings, draws: Draws | None = None) -> pl.DataFrame:
+    assumed, betas = settings.resolved_assumptions(), np.array(settings.betas, dtype=float)
+    mean, cov = map(float, assumed.resistance(sample.pm, sample.vp, sample.n))
+    parts = []
+    for model in settings.resolved_load_models():
+        for method in settings.methods:
+            columns: _Columns = {"load_model": model.name, "method": method, "beta": betas}
+            columns |= _by_method(method, model, mean, cov, settings)
+            phis = columns["phi"]
+            if settings.load_ratios:
+                columns["load_ratio"] = model.load_ratio
+            if draws:
+                drawn = _drawn_phis(
+                    method, model, *assumed.resistance(draws.pm, draws.vp, sample.n), betas
+                )
+                scale = phis / form_phi(model, mean, cov, betas).phi if method == "sampling" else 1
+                columns["phi_low"], columns["phi_high"] = draws.interval(drawn) * scale
+            if current := settings.current_phi:
+                achieved = columns["beta_achieved"]
+                columns["pf_achieved"] = math.erfc(achieved / math.sqrt(2)) / 2
+                columns |= {"current_phi": float(current), "meets_target": phis >= current}
+            product, columns["omega_basis"] = _safety_factor(model)
+            parts.append(pl.DataFrame(columns | {"omega": product / phis}))
+    table = pl.concat(parts, how="diagonal")
+    return table.select(*(name for name in _LEADING if name in table.columns), pl.exclude(_LEADING))
