@@ -1,0 +1,3 @@
+from shearbase.cli import main
+
+main()

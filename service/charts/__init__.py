@@ -1,0 +1,1 @@
+"""Charts as Vega-Lite specifications, shared by the reports and the dashboard."""

@@ -1,0 +1,135 @@
+"""Commands that create, change and read a database."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import shearbase
+from shearbase.cli import options as shared
+from shearbase.cli.output import Ticker, say, show, show_result
+
+
+@click.command()
+@click.option("--db", envvar="SHEARBASE_DB", required=True, metavar="DIR", help="Folder to create.")
+@click.option("--empty", is_flag=True, help="Leave out the published tests.")
+def init(db: str, empty: bool) -> None:
+    """Create a database.
+
+    Example: shearbase init --db walls
+    """
+    database = shearbase.init_database(db, empty=empty)
+    say(f"Created {database.path} with {len(database.select())} tests.")
+
+
+@click.command()
+@click.argument("path", type=click.Path(path_type=Path))
+@shared.db
+@click.option("--mapping", type=shared.FILE, help="TOML file for what the headers do not say.")
+@click.option("--sheet", help="Sheet of the workbook that holds the tests.")
+@click.option("--dry-run", is_flag=True, help="Show what is understood, and store nothing.")
+@click.option("--write-mapping", type=shared.FILE, help="Write a starter mapping; a dry run.")
+@click.option("--keep-valid", is_flag=True, help="Store the good tests, and list the rest.")
+@shared.reduction
+@shared.output
+def ingest(path: Path, write_mapping: Path | None, style: str, **options: Any) -> None:
+    """Validate a table of tests and store it, with its histories, as a new snapshot.
+
+    Example: shearbase ingest tests.xlsx --db walls
+    """
+    options["dry_run"] = options["dry_run"] or write_mapping is not None
+    arguments = shared.given(options, f"mapping sheet dry_run keep_valid {shared.REDUCTION}")
+    report = shared.database_from(options).ingest(path, progress=Ticker(), **arguments)
+    if write_mapping:
+        with write_mapping.open("x", encoding="utf-8") as file:
+            file.write(report.starter_mapping)
+        say(f"Wrote {write_mapping}.")
+    if options["dry_run"]:
+        show(report.columns, style)
+    elif style == "table":
+        if (changed := report.tests.filter(status="changed")).height:
+            show(changed, style)
+    else:
+        show(report.tests, style)
+    say(*report.notes, *(f"Problem: {problem}" for problem in report.problems))
+    say(
+        *(
+            f"Flag {flag}, {test or 'no test'}: {detail}"
+            for test, flag, detail in report.flags.iter_rows()
+        )
+    )
+    say(report.summary)
+    if options["dry_run"] and report.problems and not options["keep_valid"]:
+        raise SystemExit(1)
+
+
+@click.command()
+@shared.db
+@click.option("--test", multiple=True, help="A test's id, as PROGRAM/SPECIMEN; repeatable.")
+@click.option("--source", multiple=True, help="Every test of this source; repeatable.")
+@shared.where
+@click.option("--reason", default="", help="Kept in the snapshot's message.")
+def withdraw(test: tuple[str, ...], source: tuple[str, ...], reason: str, **options: Any) -> None:
+    """Remove tests, as a new snapshot. Earlier snapshots keep them.
+
+    Example: shearbase withdraw --db walls --test "Balh 2010/1C-a" --reason "slipped clamp"
+    """
+    from shearbase.data_schema.filters import conditions_of
+
+    named = {name: values for name, values in (("test_id", test), ("source", source)) if values}
+    database = shared.database_from(options)
+    conditions = [*conditions_of(named), *options["where"]]
+    withdrawn = database.withdraw(conditions, reason=reason, progress=Ticker())
+    say(*withdrawn, f"Withdrew {len(withdrawn)} tests in snapshot {database.snapshot}.")
+
+
+@click.command()
+@shared.db
+@shared.output
+def snapshots(style: str, **options: Any) -> None:
+    """List the snapshots of a database."""
+    show(shared.database_from(options).snapshots(), style)
+
+
+@click.command()
+@click.argument("sql")
+@shared.database
+@click.option("--timeout", type=float, default=30, show_default=True, help="Seconds.")
+@shared.output
+def query(sql: str, timeout: float, style: str, **options: Any) -> None:
+    """Run one read-only SELECT statement.
+
+    The tables are sources, tests, responses, flags, reductions, envelopes, cycles and histories.
+
+    Example: shearbase query "SELECT program, count(*) FROM tests GROUP BY ALL"
+    """
+    database = shared.database_from(options)
+    show(database.query(sql, timeout_seconds=timeout), style)
+    if database.table("sources").filter(origin="simulated").height:
+        say("This database holds SIMULATED tests, and SQL sees them: filter on tests.origin.")
+
+
+@click.command()
+@shared.selection
+@shared.output
+def tests(style: str, **options: Any) -> None:
+    """List the tests that the filters select; csv and json give every field.
+
+    Example: shearbase tests --where "sheathing_mils=33" --protocol cyclic
+    """
+    selection = shared.selection_from(options)
+    brief = "test_id origin system protocol height_mm length_mm peak_shear_kn_per_m basis flags"
+    table = selection.tests.select(brief.split()) if style == "table" else selection.tests
+    show_result(shearbase.Result(table, selection.notes), style)
+
+
+@click.command()
+@shared.no_database
+@shared.output
+def fields(style: str) -> None:
+    """The data dictionary: every field with its unit, range and other spellings."""
+    table = shearbase.fields()
+    show(table.select("field", "type", "unit", "description") if style == "table" else table, style)
+
+
+COMMANDS = [init, ingest, withdraw, snapshots, query, tests, fields]

@@ -1,0 +1,68 @@
+"""Several strength models side by side, on the tests that they share."""
+
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from shearbase.analytics.matching import in_sample
+from shearbase.analytics.reliability.closed_form import MIN_TESTS
+from shearbase.analytics.reliability.settings import ReliabilityOptions
+from shearbase.calibration import calibrate_sample
+from shearbase.data_schema.errors import InputError
+from shearbase.diagnosis import describe_headline, headline_settings
+from shearbase.result import Result
+
+if TYPE_CHECKING:
+    from shearbase.matched import Matched
+
+
+def compare_models(matches: list["Matched"], options: ReliabilityOptions) -> Result:
+    if len(matches) < 2:
+        raise InputError("A comparison takes at least two models. Repeat --model.")
+    shared = set.intersection(*(set(matched.ratios["test_id"]) for matched in matches))
+    if len(shared) < MIN_TESTS:
+        counts = ", ".join(f"{matched.model.name} {matched.ratios.height}" for matched in matches)
+        raise InputError(
+            f"The models share {len(shared)} tests, and need {MIN_TESTS} (alone: {counts}). "
+            "Drop a model."
+        )
+    rows, notes = [], list(matches[0].selection.notes)
+    for matched in matches:
+        ratios = matched.ratios.filter(pl.col("test_id").is_in(shared))
+        settings = headline_settings(options, matched)
+        narrowed: ReliabilityOptions = {
+            **options,
+            "betas": settings.betas,
+            "load_models": settings.load_models,
+            "methods": settings.methods,
+            "load_ratios": (),
+            "c_phi": None,
+            "vq": None,
+        }
+        result = calibrate_sample(ratios, matched.model, None, None, None, narrowed)
+        found = result.table.row(0, named=True)
+        correlation = ratios.select(
+            pl.corr("tested_kn_per_m", "predicted_kn_per_m").fill_nan(None)
+        ).item()
+        rows.append(
+            {"model": matched.model.name, "quantity": matched.model.quantity}
+            | {name: found[name] for name in ("n", "pm", "vp")}
+            | {"correlation": correlation}
+            | {name: found[name] for name in ("phi", "phi_low", "phi_high", "load_model", "beta")}
+            | {
+                "in_sample": in_sample(ratios, matched.model) > 0
+                if matched.model.derived_from
+                else None
+            }
+            | {"origin": " and ".join(ratios["origin"].unique().sort())}
+        )
+        notes += [
+            describe_headline(settings),
+            *result.notes,
+            *(n for n in matched.notes if n.startswith("Choices")),
+        ]
+        notes += [f"{matched.model.name}: {caveat}" for caveat in matched.model.caveats]
+    provenance = (
+        matches[0].provenance | dict(result.provenance) | {"model": [row["model"] for row in rows]}
+    )
+    return Result(pl.DataFrame(rows), tuple(dict.fromkeys(notes)), provenance)

@@ -1,0 +1,169 @@
+"""A database: the entry point of the Python API."""
+
+import os
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from shearbase.data_schema.assembly import assemble, split_records
+from shearbase.data_schema.errors import InputError, require_choice
+from shearbase.data_schema.filters import Where, conditions_of
+from shearbase.data_schema.tables import SCHEMAS
+from shearbase.db.manifest import Manifest
+from shearbase.db.snapshot import Snapshot, all_manifests, open_snapshot
+from shearbase.selection import Selection
+
+if TYPE_CHECKING:
+    from shearbase.ingestion import IngestReport
+
+Progress = Callable[[str], None]
+
+
+def _initial_tables(empty: bool) -> dict[str, pl.DataFrame]:
+    from shearbase.ingest.published import published_records
+
+    walls, responses = split_records([] if empty else published_records())
+    blank = {name: pl.DataFrame(schema=SCHEMAS[name]) for name in SCHEMAS if name != "histories"}
+    return assemble(walls, blank | {"responses": responses})
+
+
+@cache
+def bundled_database() -> "Database":
+    tables = _initial_tables(empty=False)
+    manifest = Manifest(0, "", "Bundled published tests", tables["tests"].height, {})
+    return Database(Snapshot(manifest, loaded=tables))
+
+
+def silent(_: str) -> None:
+    """The default for `progress`."""
+
+
+class Database:
+    """One snapshot of a database. Get one from `open_database` or `init_database`.
+
+    It keeps reading the same snapshot, except that its own `ingest` and `withdraw` move it on.
+    """
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+
+    def __repr__(self) -> str:
+        where = f"{self.path}, snapshot {self.snapshot}" if self.path else "bundled"
+        return f"<Database {where}: {self._snapshot.manifest.tests} tests>"
+
+    @property
+    def path(self) -> Path | None:
+        """The folder, or None for the bundled tests."""
+        return self._snapshot.root
+
+    @property
+    def snapshot(self) -> int:
+        """The snapshot's number; 0 for the bundled tests."""
+        return self._snapshot.manifest.snapshot
+
+    def table(self, name: str) -> pl.DataFrame:
+        """A whole stored table, simulated tests included."""
+        return self._snapshot.table(require_choice("table", name, SCHEMAS)).clone()
+
+    def snapshots(self) -> pl.DataFrame:
+        manifests = all_manifests(self.path) if self.path else [self._snapshot.manifest]
+        counts = dict.fromkeys(("added", "changed", "withdrawn"), 0)
+        rows = [asdict(manifest) | counts | manifest.changes for manifest in manifests]
+        return pl.DataFrame(rows).select("snapshot", "created_at", "tests", *counts, "message")
+
+    def query(self, sql: str, *, timeout_seconds: float = 30) -> pl.DataFrame:
+        """Run one SELECT statement, which can read this snapshot's tables and nothing else."""
+        from shearbase.db.sql import run_query
+
+        return run_query(self._snapshot, sql, timeout_seconds)
+
+    def select(
+        self, where: Where = None, *, include_simulated: bool = False, basis: str = "computed"
+    ) -> Selection:
+        """The tests that meet every condition of `where`.
+
+        `where` is `{"system": "steel-sheet", "framing_mils": [33, 43]}` or
+        `["edge_spacing<=4 in", "program~Yu"]`. `basis` says which results win where a test has
+        both `computed` and `reported` ones.
+        """
+        return Selection(self._snapshot, conditions_of(where), include_simulated, basis)
+
+    def _writable_root(self) -> Path:
+        if self.path is None:
+            raise InputError(
+                "The bundled tests cannot be changed. Create a database with "
+                "`shearbase init --db DIR`, and pass --db DIR."
+            )
+        return self.path
+
+    def ingest(
+        self,
+        path: str | Path,
+        *,
+        mapping: str | Path | None = None,
+        sheet: str | None = None,
+        dry_run: bool = False,
+        keep_valid: bool = False,
+        stiffness_fraction: float | None = None,
+        failure_fraction: float | None = None,
+        displacement_cap_mm: float | None = None,
+        progress: Progress = silent,
+    ) -> "IngestReport":
+        """Add or update the tests of a table, with their histories, as one new snapshot.
+
+        Any problem raises `ValidationError` and stores nothing, unless `keep_valid` is set.
+        A dry run stores nothing, and returns the problems in place of raising them.
+        """
+        from shearbase.ingestion import ingest_table, rehearse, resolve_mapping
+
+        resolved = resolve_mapping(
+            mapping,
+            sheet,
+            stiffness_fraction=stiffness_fraction,
+            failure_fraction=failure_fraction,
+            displacement_cap_mm=displacement_cap_mm,
+        )
+        if dry_run:
+            return rehearse(self._snapshot, Path(path), resolved, progress)
+        root = self._writable_root()
+        report = ingest_table(root, Path(path), resolved, keep_valid, progress)
+        self._snapshot = open_snapshot(root, report.snapshot)
+        return report
+
+    def withdraw(self, where: Where, *, reason: str = "", progress: Progress = silent) -> list[str]:
+        """Remove the matching tests in a new snapshot, and return their ids."""
+        from shearbase.revision import withdraw_tests
+
+        root = self._writable_root()
+        withdrawn, number = withdraw_tests(root, conditions_of(where), reason, progress)
+        self._snapshot = open_snapshot(root, number)
+        return withdrawn
+
+
+def open_database(path: str | Path | None = None, *, snapshot: int | None = None) -> Database:
+    """Open a folder, else the one that SHEARBASE_DB names, else the bundled published tests."""
+    if path == "":
+        raise InputError("The database's path is empty. Give a folder, or leave --db out.")
+    if path := path or os.environ.get("SHEARBASE_DB"):
+        return Database(open_snapshot(Path(path).expanduser().absolute(), snapshot))
+    if snapshot:
+        raise InputError("The bundled tests have no earlier snapshots. Pass --db with --snapshot.")
+    return bundled_database()
+
+
+def init_database(path: str | Path, *, empty: bool = False) -> Database:
+    """Create a database that holds the published tests, or none."""
+    from shearbase.db.transaction import require_vacant, writing
+
+    root = Path(path).expanduser().absolute()
+    require_vacant(root)
+    tables = _initial_tables(empty)
+    with writing(root, silent) as transaction:
+        require_vacant(root)
+        message = "Created empty" if empty else "Created with the published tests"
+        transaction.commit(tables, message, added=tables["tests"].height)
+    return open_database(root)

@@ -1,0 +1,197 @@
+"""A selection written out with its histories and citations."""
+
+import json
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from shearbase.data_schema.assembly import join_records
+from shearbase.data_schema.errors import InputError, require_choice
+from shearbase.data_schema.registry import HISTORY_FIELDS, INPUT_FIELDS
+from shearbase.data_schema.tables import SCHEMAS, columns_of, frame_of
+from shearbase.formatting import to_csv
+from shearbase.ingest.columns import EXTRA_PREFIX
+from shearbase.ingest.history import SIMULATED_MARK
+from shearbase.spreadsheet import to_xlsx
+
+if TYPE_CHECKING:
+    from shearbase.selection import Selection
+
+_SMALL_TABLES = [name for name in SCHEMAS if name != "histories"]
+
+
+def _each_history(selection: "Selection") -> Iterator[tuple[str, pl.DataFrame]]:
+    for part in selection._history_parts():
+        for (test_id,), rows in part.group_by("test_id", maintain_order=True):
+            yield test_id, rows
+
+
+def _write_histories(selection: "Selection", folder: Path) -> dict[str, str]:
+    """The number makes a name unique; of the specimen's own name only plain letters remain."""
+    tests = {
+        row["test_id"]: (n, row)
+        for n, row in enumerate(
+            selection.tests.select("test_id", "specimen", "origin").to_dicts(), 1
+        )
+    }
+    files = {}
+    for test_id, rows in _each_history(selection):
+        number, test = tests[test_id]
+        files[test_id] = (
+            f"histories/{number:05d}-{re.sub(r'[^A-Za-z0-9-]+', '_', test['specimen'])[:60]}.txt"
+        )
+        mark = f"{SIMULATED_MARK}: this is not a real test\n" * (test["origin"] == "simulated")
+        text = rows.select("displacement_mm", "force_kn").write_csv(
+            separator="\t", null_value="NaN"
+        )
+        (folder / "histories").mkdir(exist_ok=True)
+        (folder / files[test_id]).write_text(mark + text, encoding="utf-8")
+    return files
+
+
+def _ingestible(selection: "Selection", folder: Path) -> pl.DataFrame:
+    """The tests as they were reported. An ingest computes the rest again from the histories."""
+    records, files = (
+        join_records(selection.tests, selection.table("responses")),
+        _write_histories(selection, folder),
+    )
+    for row in selection.table("reductions").to_dicts():
+        records[row["test_id"]] |= {f.name: row.get(f.name) for f in HISTORY_FIELDS} | {
+            "history_file": files[row["test_id"]]
+        }
+    columns = columns_of((*INPUT_FIELDS.values(), *HISTORY_FIELDS))
+    for record in records.values():
+        extras = {
+            EXTRA_PREFIX + name: text
+            for name, text in json.loads(record.get("extras", "{}")).items()
+        }
+        record |= extras
+        columns |= dict.fromkeys(extras, pl.String)
+    table = frame_of(list(records.values()), columns)
+    (folder / "details").mkdir()
+    for name in ("sources", "responses", "flags"):
+        (folder / "details" / f"{name}.csv").write_text(
+            to_csv(selection.table(name)), encoding="utf-8-sig"
+        )
+    return table.select(column for column in table if column.count())
+
+
+def _xlsx(selection: "Selection", folder: Path) -> str:
+    (folder / "tests.xlsx").write_bytes(to_xlsx({"tests": _ingestible(selection, folder)}))
+    return "tests.xlsx"
+
+
+def _csv(selection: "Selection", folder: Path) -> str:
+    # The byte-order mark tells a spreadsheet that it is UTF-8.
+    (folder / "tests.csv").write_bytes(to_csv(_ingestible(selection, folder)).encode("utf-8-sig"))
+    return "tests.csv"
+
+
+def _parquet(selection: "Selection", folder: Path) -> str:
+    import pyarrow.parquet
+
+    for name in _SMALL_TABLES:
+        selection.table(name).write_parquet(folder / f"{name}.parquet")
+    schema = pl.DataFrame(schema=SCHEMAS["histories"]).to_arrow().schema
+    with pyarrow.parquet.ParquetWriter(
+        folder / "histories.parquet", schema, compression="zstd"
+    ) as writer:
+        for part in selection._history_parts():
+            writer.write_table(part.to_arrow())
+    return "tests.parquet"
+
+
+def _duckdb(selection: "Selection", folder: Path) -> str:
+    import duckdb
+
+    try:
+        with duckdb.connect(
+            folder / "shearbase.duckdb", config={"autoinstall_known_extensions": False}
+        ) as connection:
+            for name in _SMALL_TABLES:
+                connection.from_arrow(selection.table(name).to_arrow()).create(name)
+            connection.from_arrow(pl.DataFrame(schema=SCHEMAS["histories"]).to_arrow()).create(
+                "histories"
+            )
+            for part in selection._history_parts():
+                connection.from_arrow(part.to_arrow()).insert_into("histories")
+    except duckdb.IOException as error:
+        raise OSError(str(error)) from None
+    return "shearbase.duckdb"
+
+
+def _mat(selection: "Selection", folder: Path) -> str:
+    """A table is a struct of columns, for struct2table; a blank is NaN or empty text."""
+    import numpy as np
+    import scipy.io
+
+    def column(values: pl.Series) -> Any:
+        if values.dtype in (pl.String, pl.Date):
+            return np.array(values.cast(pl.String).fill_null("").to_list(), dtype=object).reshape(
+                -1, 1
+            )
+        return values.cast(pl.Float64).to_numpy().reshape(-1, 1)
+
+    if selection.table("reductions")["points"].sum() > 120_000_000:
+        raise InputError(
+            "A .mat variable holds 2 GB, and these histories are more. Narrow the selection."
+        )
+    variables: dict[str, Any] = {
+        name: {c.name: column(c) for c in selection.table(name)} for name in _SMALL_TABLES
+    }
+    curves = [
+        (i, column(rows["displacement_mm"]), column(rows["force_kn"]))
+        for i, rows in _each_history(selection)
+    ]
+    variables["histories"] = np.array(
+        curves, dtype=[(n, object) for n in ("test_id", "displacement_mm", "force_kn")]
+    )
+    scipy.io.savemat(
+        folder / "shearbase.mat",
+        variables,
+        long_field_names=True,
+        do_compression=True,
+        oned_as="column",
+    )
+    return "shearbase.mat"
+
+
+_WRITERS: dict[str, Callable[["Selection", Path], str]] = {
+    "xlsx": _xlsx,
+    "csv": _csv,
+    "parquet": _parquet,
+    "duckdb": _duckdb,
+    "mat": _mat,
+}
+
+
+def export_selection(selection: "Selection", out: Path, kind: str) -> Path:
+    write = _WRITERS[require_choice("export format", kind, _WRITERS)]
+    if not len(selection):
+        raise InputError(" ".join(("The selection holds no tests.", *selection.notes)))
+    if out.exists() and (not out.is_dir() or any(out.iterdir())):
+        raise InputError(f"{out} exists and is not an empty folder. Choose another --out.")
+    out = out.resolve()
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".export-", dir=out.parent) as scratch:
+        draft = Path(scratch) / "export"
+        draft.mkdir()
+        main = write(selection, draft)
+        cited = [
+            f"{s['program']}: {s['citation'] or 'no citation was given'} {s['doi'] or ''}".strip()
+            for s in selection.table("sources").to_dicts()
+        ]
+        (draft / "README.txt").write_text(
+            "\n".join((*selection.notes, "", "Cite:", *cited, "")), encoding="utf-8"
+        )
+        if out.exists():
+            for entry in draft.iterdir():
+                shutil.move(entry, out)
+        else:
+            draft.rename(out)
+    return out / main

@@ -1,0 +1,1 @@
+"""Calibration reports: the study, its results, and their rendering."""

@@ -1,0 +1,122 @@
+"""A run's results as its files: HTML, PDF, a workbook and JSON. None of them needs a network."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path, PurePath
+
+import polars as pl
+
+from shearbase.formatting import to_json
+from shearbase.reporting import sections, summary
+from shearbase.reporting.archive import headline_rows, headline_table
+from shearbase.reporting.document import Document
+from shearbase.reporting.results import Data, frame
+from shearbase.spreadsheet import to_xlsx
+
+_TEMPLATES = Path(__file__).parent / "templates"
+
+
+def build_document(results: Data) -> Document:
+    record = results["record"]
+    data = (
+        f"snapshot {record['snapshot']} of {PurePath(record['database']).name}"
+        if record["database"]
+        else "the bundled published tests"
+    )
+    is_simulated = any(
+        test["origin"] == "simulated" for case in results["cases"] for test in case["tests"]
+    )
+    return Document(
+        record["title"],
+        f"Run {record['run']}, {record['created_at'][:16].replace('T', ' ')} UTC, on {data}",
+        "SIMULATED DATA: this report counts tests that are not real. Do not use it for design."
+        * is_simulated,
+        [
+            *summary.summary_blocks(results),
+            *summary.change_blocks(results),
+            *sections.factor_blocks(results),
+            *(block for case in results["cases"] for block in sections.case_blocks(case)),
+            *sections.method_blocks(results),
+        ],
+    )
+
+
+def render_html(document: Document) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(document=document)
+
+
+def render_pdf(document: Document) -> bytes:
+    """The document reaches Typst as JSON, so no text of it is ever read as markup."""
+    import typst
+
+    return typst.compile(
+        (_TEMPLATES / "report.typ").read_bytes(),
+        sys_inputs={"document": json.dumps(asdict(document))},
+    )
+
+
+def _sheets(results: Data, document: Document) -> dict[str, pl.DataFrame]:
+    cases, changes = results["cases"], results["changes"] or {}
+
+    def across(rows_of: dict[str, list[Data]]) -> pl.DataFrame:
+        return frame([{"case": name} | row for name, rows in rows_of.items() for row in rows])
+
+    about = [
+        document.title,
+        document.subtitle,
+        document.banner,
+        *results["alerts"],
+        *summary.change_sentences(results),
+    ]
+    topics = dict.fromkeys(topic for case in cases for topic in case["diagnoses"])
+    sheets = {
+        "about": pl.DataFrame(
+            {
+                "note": [
+                    *filter(None, about),
+                    *(f"{c['name']}: {n}" for c in cases for n in c["notes"]),
+                ]
+            }
+        ),
+        "headline": headline_table(headline_rows(results)),
+        **{
+            key.replace("_", " "): across({c["name"]: c[key] for c in cases})
+            for key in ("factors", "entries", "tests", "left_out", "sources")
+        },
+        **{
+            topic: across({c["name"]: c["diagnoses"].get(topic, []) for c in cases})
+            for topic in topics
+        },
+        "paper's Table 5": across(
+            {one["name"]: one["factors"] for one in results["published"]["sets"]}
+        ),
+        "paper's audit": frame(results["published"]["audit"]),
+        "changed tests": frame(
+            [
+                {"test_id": i, "change": v}
+                for v in ("added", "changed", "withdrawn")
+                for i in changes.get(v, [])
+            ]
+        ),
+        "all runs": headline_table(results["history"]),
+    }
+    return {name: table for name, table in sheets.items() if table.height}
+
+
+def render_files(results: Data) -> dict[str, bytes]:
+    document = build_document(results)
+    return {
+        "index.html": render_html(document).encode(),
+        "report.pdf": render_pdf(document),
+        "results.xlsx": to_xlsx(_sheets(results, document)),
+        "results.json": to_json(results).encode(),
+    }

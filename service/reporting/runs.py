@@ -1,0 +1,227 @@
+"""Running a study, running one again, and reading earlier runs."""
+
+import subprocess
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from shearbase import __version__
+from shearbase.data_schema.errors import InputError
+from shearbase.database import Database, bundled_database, open_database, silent
+from shearbase.formatting import plain
+from shearbase.reporting import archive
+from shearbase.reporting.changes import compare_runs, find_alerts, fingerprints
+from shearbase.reporting.inbox import ingest_inbox
+from shearbase.reporting.rendering import render_files
+from shearbase.reporting.results import Data, case_results, published_results
+from shearbase.reporting.study import Study, load_study, recorded_case
+from shearbase.reporting.summary import change_sentences
+
+_COMMAND_SECONDS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One run. `results` is its results.json. `is_new` is False where nothing had changed."""
+
+    folder: Path
+    results: dict[str, Any]
+    is_new: bool = False
+    messages: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Run {self.results['record']['run']} in {self.folder}>"
+
+    @property
+    def headline(self) -> pl.DataFrame:
+        """A row a case."""
+        return archive.headline_table(archive.headline_rows(self.results))
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        return tuple(self.results["alerts"])
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        """What changed since the run before, in sentences."""
+        return tuple(change_sentences(self.results))
+
+
+def locate(study: Study, db: str | Path | None, out: str | Path | None) -> tuple[Database, Path]:
+    """An option wins over the study, and the study over SHEARBASE_DB."""
+    return open_database(study.database if db is None else db), Path(out or study.out).absolute()
+
+
+def _record(study: Study, database: Database) -> tuple[Data, dict[str, bytes]]:
+    specs, inputs = zip(*(case.recorded() for case in study.case), strict=True)
+    record = {
+        "title": study.title,
+        "version": __version__,
+        "database": str(database.path) if database.path else None,
+        "snapshot": database.snapshot,
+        "alerts": plain(asdict(study.alerts)),
+        "cases": list(specs),
+        "tests": fingerprints(database),
+    }
+    return record, {name: content for files in inputs for name, content in files.items()}
+
+
+def _notify(command: tuple[str, ...], page: Path, folder: Path | None) -> list[str]:
+    try:
+        done = subprocess.run(
+            [*command, str(page)],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_COMMAND_SECONDS,
+            check=False,
+        )
+    except (OSError, ValueError, subprocess.TimeoutExpired) as error:
+        return [f"The alert command failed: {error}. Check alerts.command."]
+    output = done.stderr.decode(errors="replace").strip()[-500:]
+    return (
+        [f"The alert command exited with {done.returncode}. {output}".strip()]
+        if done.returncode
+        else []
+    )
+
+
+def _new_results(
+    study: Study,
+    database: Database,
+    record: Data,
+    last: Run | None,
+    inbox: list[Data],
+    progress: Callable[[str], None],
+) -> Data:
+    number = int(last.folder.name) + 1 if last else 1
+    stamp = {"run": number, "created_at": datetime.now(UTC).isoformat(timespec="seconds")}
+    results: Data = {
+        "format_version": archive.RESULTS_VERSION,
+        "alerts": [],
+        "cases": [],
+        "changes": None,
+    }
+    for case in study.case:
+        progress(f"Calibrating {case.name}")
+        results["cases"].append(case_results(database, case))
+    results |= {"published": plain(published_results()), "inbox": inbox, "record": stamp | record}
+    if last:
+        results["changes"] = compare_runs(database, last.results, last.folder, results)
+        results["alerts"] = list(find_alerts(last.results, results, study.alerts))
+    results["history"] = [
+        *(last.results["history"] if last else []),
+        *archive.headline_rows(results),
+    ]
+    return results
+
+
+def report(
+    config: str | Path | None = None,
+    *,
+    db: str | Path | None = None,
+    out: str | Path | None = None,
+    snapshot: int | None = None,
+    force: bool = False,
+    include_simulated: bool = False,
+    progress: Callable[[str], None] = silent,
+) -> Run:
+    """Run a study, or with no `config` the paper's four table sets, and keep the run in `out`.
+
+    If the tests, the cases and the version are those of the last run, that run is returned.
+    """
+    study = load_study(Path(config) if config else None)
+    if include_simulated:
+        study = replace(
+            study, case=tuple(replace(case, include_simulated=True) for case in study.case)
+        )
+    database, folder = locate(study, db, out)
+    with archive.locked(folder, progress):
+        # Opened again, since the wait for the lock may have been long.
+        database = open_database(database.path, snapshot=snapshot)
+        inbox = (
+            ingest_inbox(database, study.inbox, study.mapping, progress)
+            if study.inbox and not snapshot
+            else []
+        )
+        messages = [f"Inbox, {row['file']} was {row['status']}. {row['detail']}" for row in inbox]
+        record, inputs = _record(study, database)
+        last = next((open_run(path) for path in archive.run_folders(folder)[-1:]), None)
+        if (
+            last
+            and not force
+            and all(
+                last.results["record"][k] == record[k]
+                for k in ("title", "version", "cases", "tests")
+            )
+        ):
+            archive.publish_newest(folder, last.folder)
+            messages.append(
+                f"Nothing has changed since run {int(last.folder.name)}, so there is no new "
+                "run; --force makes one."
+            )
+            return replace(last, messages=(*messages, f"Report: {folder / 'index.html'}"))
+        results = _new_results(study, database, record, last, inbox, progress)
+        progress("Typesetting")
+        own = folder / "runs" / f"{results['record']['run']:04d}"
+        archive.write_run(own, render_files(results) | inputs)
+        messages += [f"ALERT: {alert}" for alert in results["alerts"]]
+        if results["alerts"] and study.alerts.command:
+            messages += _notify(
+                study.alerts.command, own / "index.html", Path(config).parent if config else None
+            )
+        archive.publish_newest(folder, own)
+    return Run(
+        own,
+        results,
+        True,
+        (*change_sentences(results), *messages, f"Report: {folder / 'index.html'}"),
+    )
+
+
+def open_run(folder: str | Path) -> Run:
+    return Run(Path(folder), archive.read_results(Path(folder)))
+
+
+def list_runs(out: str | Path) -> list[Path]:
+    """The folder of each run in `out`, oldest first."""
+    return archive.run_folders(Path(out))
+
+
+def rerun(folder: str | Path, *, db: str | Path | None = None) -> pl.DataFrame:
+    """Compute a run again from its record, and say for each case whether it is `identical`.
+
+    `db` is needed only where the database has moved.
+    """
+    run = open_run(folder)
+    record = run.results["record"]
+    home = (
+        run.folder
+        if (run.folder / "inputs").exists()
+        else run.folder / "runs" / f"{record['run']:04d}"
+    )
+    path = db or record["database"]
+    database = (
+        open_database(path, snapshot=record["snapshot"])
+        if record["database"]
+        else bundled_database()
+    )
+    if fingerprints(database) != record["tests"]:
+        raise InputError(
+            f"Snapshot {record['snapshot']} of {path or 'the bundled tests'} is not the data "
+            "of that run. Check --db."
+        )
+    rows = []
+    for spec, then in zip(record["cases"], run.results["cases"], strict=True):
+        now = case_results(database, recorded_case(spec, home))
+        phis = {
+            f"phi_{when}": (case["headline"] or {}).get("phi")
+            for when, case in (("recorded", then), ("now", now))
+        }
+        is_same = all(now[key] == then[key] for key in ("tests", "factors", "entries", "diagnoses"))
+        rows.append({"case": then["name"], "n": now["n"], **phis, "identical": is_same})
+    return pl.DataFrame(rows, infer_schema_length=None)

@@ -1,0 +1,176 @@
+"""A study: the cases that a report calibrates, and when it runs and alerts."""
+
+import hashlib
+import zoneinfo
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from shearbase.analytics.matching import Choices
+from shearbase.analytics.models.catalogue import find_model, model_file
+from shearbase.analytics.reliability.loads import find_load_model
+from shearbase.analytics.reliability.settings import METHODS, Settings
+from shearbase.data_schema.checks import require_non_negative
+from shearbase.data_schema.config import Strict, build_config, load_config
+from shearbase.data_schema.errors import InputError, nearest, require_choice
+from shearbase.data_schema.filters import apply_filters, field_of
+from shearbase.data_schema.tables import SCHEMAS
+from shearbase.formatting import plain
+from shearbase.reference import MEMBER_TARGET, MODEL_OF_COUNTRY, printed_totals, set_name
+from shearbase.scheduling.cron import parse_cron
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case(Settings, Choices):
+    """The headline is the first load model and method at `target_beta`, else the first beta."""
+
+    name: str
+    model: str = "s400-us"
+    system: str | None = None
+    protocol: str | None = None
+    where: tuple[str, ...] = ()
+    include_simulated: bool = False
+    basis: str = "computed"
+    target_beta: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.target_beta is not None and self.target_beta not in self.betas:
+            object.__setattr__(self, "betas", sorted((self.target_beta, *self.betas)))
+        Settings.__post_init__(self)
+        Choices.__post_init__(self)
+        require_choice("basis", self.basis, ("computed", "reported"))
+
+    @property
+    def target(self) -> float:
+        return self.betas[0] if self.target_beta is None else self.target_beta
+
+    def part(self, shape: type[Settings] | type[Choices]) -> Any:
+        return {field.name: getattr(self, field.name) for field in fields(shape)}
+
+    def conditions(self, model_protocol: str | None) -> list[str]:
+        """Unless the case says otherwise: cyclic tests for a seismic table, monotonic for wind."""
+        is_filtered = "protocol" in map(field_of, self.where)
+        protocol = self.protocol or (None if is_filtered else model_protocol)
+        named = {"system": self.system, "protocol": None if protocol == "all" else protocol}
+        return [f"{name}={value}" for name, value in named.items() if value] + list(self.where)
+
+    def recorded(self) -> tuple[dict[str, Any], dict[str, bytes]]:
+        """The case as a run keeps it, and the copy of its model's file that this refers to."""
+        spec, path = plain(asdict(self)), model_file(self.model)
+        if path is None:
+            return spec, {}
+        content = path.read_bytes()
+        copy = f"inputs/{hashlib.sha256(content).hexdigest()[:16]}/{path.name}"
+        return spec | {"model": copy + self.model.removeprefix(str(path))}, {copy: content}
+
+    def located(self, folder: Path) -> "Case":
+        """With its files counted from `folder`, and load models read so that a run records them."""
+        load_models = [
+            find_load_model(folder / one) if isinstance(one, str) and one.endswith(".toml") else one
+            for one in self.load_models
+        ]
+        model = str(folder / self.model) if model_file(self.model) else self.model
+        return replace(self, model=model, load_models=load_models)
+
+
+def recorded_case(spec: dict[str, Any], run_folder: Path) -> Case:
+    return build_config(Case, spec, f"The record in {run_folder}").located(run_folder)
+
+
+def paper_cases() -> tuple[Case, ...]:
+    """The paper's four table sets, under the load models of its Table 5."""
+    return tuple(
+        Case(
+            name=set_name(row["system"], row["country"]),
+            model=MODEL_OF_COUNTRY[row["country"]],
+            system=row["system"],
+            load_models=row["load_models"],
+            methods=METHODS,
+            target_beta=MEMBER_TARGET[row["country"]],
+        )
+        for row in printed_totals().iter_rows(named=True)
+    )
+
+
+@dataclass(frozen=True)
+class Alerts(Strict):
+    phi_change: float = 0.02
+    newly_misses: bool = True
+    command: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_non_negative("phi_change", self.phi_change)
+
+
+@dataclass(frozen=True)
+class Schedule(Strict):
+    cron: str
+    timezone: str = "UTC"
+
+    def __post_init__(self) -> None:
+        try:
+            parse_cron(self.cron)
+        except InputError as error:
+            raise InputError(f"cron: {error}") from None
+        if self.timezone not in (zones := zoneinfo.available_timezones()):
+            raise InputError(
+                f"timezone: {self.timezone!r} is unknown. {nearest(self.timezone, zones)}"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study(Strict):
+    title: str = "Resistance factors for cold-formed steel shear walls"
+    database: Path | None = None
+    out: Path = Path("report")
+    inbox: Path | None = None
+    mapping: Path | None = None
+    schedule: Schedule | None = None
+    alerts: Alerts = Alerts()
+    case: tuple[Case, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len({case.name for case in self.case}) < len(self.case):
+            raise InputError("case: give each case its own name.")
+
+    def required_schedule(self) -> Schedule:
+        if self.schedule is None:
+            raise InputError('The study has no schedule. Add [schedule] with cron = "0 6 * * mon".')
+        return self.schedule
+
+
+def _checked(case: Case, folder: Path, where: str) -> Case:
+    key = "load_models"
+    try:
+        case = case.located(folder)
+        case.resolved_load_models()
+        key = "model"
+        find_model(case.model)
+        key = "system, protocol or where"
+        apply_filters(pl.DataFrame(schema=SCHEMAS["tests"]), case.conditions(None))
+    except InputError as error:
+        raise InputError(f"{where}.{key}: {error}") from None
+    return case
+
+
+def load_study(path: Path | None) -> Study:
+    """Paths count from the study's folder. With no cases, it takes the paper's four."""
+    if path is None:
+        return Study(case=paper_cases())
+    study, folder = load_config(Study, path), path.absolute().parent
+    paths: dict[str, Any] = {
+        name: folder / value.expanduser()
+        for name in ("database", "out", "inbox", "mapping")
+        if (value := getattr(study, name))
+    }
+    cases = tuple(
+        _checked(case, folder, f"{path}: case[{n}]") for n, case in enumerate(study.case, 1)
+    )
+    return replace(study, case=cases or paper_cases(), **paths)
+
+
+def example_study() -> str:
+    """A commented study file to start from."""
+    return (Path(__file__).parent / "templates" / "study.toml").read_text(encoding="utf-8")

@@ -1,0 +1,1 @@
+"""Running a study on a schedule, here or through the operating system."""
