@@ -1,0 +1,1 @@
+"""Streamlit pages, which only call the API and draw."""

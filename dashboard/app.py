@@ -1,0 +1,33 @@
+"""The dashboard's entry script: the filters, then the chosen page."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from shearbase import ShearbaseError
+from shearbase.dashboard import link, sidebar
+from shearbase.dashboard.display import plain_sentence
+
+_PAGES = {
+    "explore": "Explore",
+    "test": "Test",
+    "tables": "Code tables",
+    "calibration": "Calibration",
+    "runs": "Runs",
+    "reduce": "Reduce a file",
+    "sql": "SQL",
+}
+
+st.set_page_config(page_title="shearbase", layout="wide")
+st.html("<style>.stMainBlockContainer { padding: 4rem 2.5rem 3rem; }</style>")
+views = Path(__file__).parent / "views"
+page = st.navigation(
+    [st.Page(views / f"{name}.py", title=title) for name, title in _PAGES.items()], position="top"
+)
+link.read_address()
+try:
+    sidebar.draw()
+    page.run()
+except ShearbaseError as error:
+    plain_sentence(str(error))
+link.write_address()

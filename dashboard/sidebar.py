@@ -1,0 +1,157 @@
+"""The one set of filters that serves every page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+import streamlit as st
+
+import shearbase
+from shearbase.dashboard import link
+from shearbase.data_schema.designations import (
+    nominal_spacing_mm,
+    spacing_designation,
+    steel_designation,
+)
+from shearbase.data_schema.filters import conditions_of
+from shearbase.data_schema.units import INCH_MM
+
+_NEWEST = "newest"
+_ASPECTS = {
+    "any": "All",
+    "<=1": "Up to 1:1",
+    "<=2": "Up to 2:1",
+    "<=4": "Up to 4:1",
+    ">2": "Over 2:1",
+}
+
+
+@dataclass(frozen=True)
+class Context:
+    database: shearbase.Database
+    selection: shearbase.Selection
+    units: str
+
+
+def context() -> Context:
+    found: Context = st.session_state["context"]
+    return found
+
+
+def selected() -> Context:
+    """For a page that has nothing to show without tests."""
+    if not len(context().selection):
+        raise shearbase.InputError("No test meets these filters. Remove one in the sidebar.")
+    return context()
+
+
+def _thickness_name(mm: float) -> str:
+    mils = steel_designation(mm)
+    return f"{mils / 1000:.3f} in ({mm:g} mm)" if mils else f"{mm / INCH_MM:.3f} in ({mm:.3g} mm)"
+
+
+def _spacing_name(mm: float) -> str:
+    return f"{spacing_designation(mm) or mm / INCH_MM:.3g} in ({mm:g} mm)"
+
+
+def _by_number(name: Callable[[float], str]) -> Callable[[str], str]:
+    return lambda text: name(float(text)) if text.replace(".", "", 1).isdecimal() else text
+
+
+_FILTERS: dict[str, tuple[str, Callable[[str], str]]] = {
+    "system": ("System", str),
+    "sheathing_material": ("Sheathing", str),
+    "sheathing_nominal_thickness_mm": ("Sheathing thickness", _by_number(_thickness_name)),
+    "framing_mils": ("Framing thickness", "{} mil".format),
+    "screw_size": ("Screw size", "No. {}".format),
+    "edge_spacing_mm": ("Screw spacing", _by_number(_spacing_name)),
+    "protocol": ("Protocol", str),
+    "program": ("Program", str),
+}
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _open(
+    path: Path | None, snapshot: int, created_at: str
+) -> tuple[shearbase.Database, dict[str, list[str]]]:
+    """A snapshot and the values of its filters. `created_at` tells a rebuilt database apart."""
+    database = shearbase.open_database(path, snapshot=snapshot)
+    spacing = pl.col("edge_spacing_mm").map_elements(nominal_spacing_mm, return_dtype=pl.Float64)
+    tests = database.table("tests").with_columns(spacing)
+    values = {name: tests[name].drop_nulls().unique().sort() for name in _FILTERS}
+    return database, {
+        name: [v if isinstance(v, str) else f"{v:.12g}" for v in column]
+        for name, column in values.items()
+    }
+
+
+@st.fragment(run_every=5)
+def _watch(known: int) -> None:
+    try:
+        if shearbase.open_database().snapshot != known:
+            st.rerun()
+    except shearbase.StoreError:
+        st.text("The database cannot be read just now.")
+
+
+def _clear() -> None:
+    for key in (*_FILTERS, "aspect_ratio", "blocking"):
+        link.put(key, [])
+
+
+def _conditions(values: dict[str, list[str]]) -> list[str]:
+    chosen = {
+        name: link.many(label, name, values[name], names)
+        for name, (label, names) in _FILTERS.items()
+    }
+    conditions = list(conditions_of({name: texts for name, texts in chosen.items() if texts}))
+    if (
+        aspect := link.one("Aspect ratio", "aspect_ratio", list(_ASPECTS), _ASPECTS.__getitem__)
+    ) != "any":
+        conditions.append(f"aspect_ratio{aspect}")
+    if (
+        blocking := link.one(
+            "Blocking", "blocking", ["all", "blocked", "unblocked"], str.capitalize
+        )
+    ) != "all":
+        conditions.append("blocking=yes" if blocking == "blocked" else "blocking!=yes")
+    return conditions
+
+
+def draw() -> None:
+    newest = shearbase.open_database()
+    dates = dict(
+        newest.snapshots()
+        .select(pl.col("snapshot").cast(pl.String), "created_at")
+        .reverse()
+        .iter_rows()
+    )
+    with st.sidebar:
+        count, top, filters = st.container(), st.container(), st.container()
+        number = str(newest.snapshot)
+        if newest.path:
+            names = {_NEWEST: f"Newest ({number})"} | {
+                n: f"{n}, of {date[:10]}" for n, date in dates.items()
+            }
+            number = link.one("Snapshot", "snapshot", list(names), names.__getitem__).replace(
+                _NEWEST, number
+            )
+            _watch(newest.snapshot)
+        database, values = _open(newest.path, int(number), dates[number])
+        origins = set(database.table("sources")["origin"])
+        with top:
+            units = link.one("Units", "units", ["si", "us"], str.upper, as_buttons=True)
+            includes = "simulated" in origins and link.switch(
+                "Include simulated tests", "simulated", "measured" not in origins
+            )
+        with filters:
+            conditions = _conditions(values)
+            st.button("Clear filters", on_click=_clear, disabled=not conditions)
+        selection = database.select(conditions, include_simulated=includes)
+        count.subheader(
+            f"{len(selection):,} of {database.table('tests').height:,} tests", anchor=False
+        )
+    st.session_state["context"] = Context(database, selection, units)
+    if simulated := selection.tests.filter(origin="simulated").height:
+        st.warning(f"**SIMULATED DATA**: {simulated:,} of the selected tests are not real.")

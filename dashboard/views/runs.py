@@ -1,0 +1,69 @@
+"""Runs: earlier recalibration reports, and what changed between them."""
+
+import os
+from pathlib import Path
+
+import polars as pl
+import streamlit as st
+
+import shearbase
+from shearbase.charts.calibration import phi_across_runs
+from shearbase.dashboard import display, link
+
+
+def _changes(run: shearbase.Run) -> None:
+    st.subheader("What changed", anchor=False)
+    st.text("\n".join(run.changes))
+    changes = run.results["changes"] or {}
+    cases = changes.get("cases", [])
+    tables = {
+        "case-changes": [
+            {k: v for k, v in case.items() if not isinstance(v, list)} for case in cases
+        ],
+        "program-changes": [
+            {"case": case["name"]} | program for case in cases for program in case["programs"]
+        ],
+        "test-changes": [
+            {"test_id": i, "change": verb}
+            for verb in ("added", "changed", "withdrawn")
+            for i in changes.get(verb, [])
+        ],
+    }
+    for name, rows in tables.items():
+        if rows:
+            display.table(pl.DataFrame(rows, infer_schema_length=None), name)
+
+
+st.header("Runs", anchor=False)
+out = Path(os.environ.get("SHEARBASE_REPORTS", "report"))
+folders = {folder.name: folder for folder in reversed(shearbase.list_runs(out))}
+if not folders:
+    raise shearbase.InputError(
+        f"There is no run in {out}. Make one with `shearbase report`, or start the dashboard "
+        "with --reports DIR."
+    )
+run = shearbase.open_run(folders[link.one("Run", "run", list(folders))])
+record = run.results["record"]
+st.text(
+    f"{record['title']}: {record['created_at'][:16].replace('T', ' ')} UTC, snapshot "
+    f"{record['snapshot']}. The filters do not apply here."
+)
+if run.headline["origin"].str.contains("simulated").any():
+    st.warning("**SIMULATED DATA**: this run counts tests that are not real.")
+for alert in run.alerts:
+    display.plain_sentence(f"Alert. {alert}")
+display.table(run.headline, "headline", columns=run.headline.columns[3:])
+_changes(run)
+history = pl.DataFrame(run.results["history"], infer_schema_length=None).drop_nulls("phi")
+if history.height:
+    st.subheader("φ across the runs so far", anchor=False)
+    display.chart(phi_across_runs(history, 320))
+with st.container(horizontal=True):
+    for name in ("report.pdf", "index.html", "results.xlsx"):
+        st.download_button(
+            name,
+            (run.folder / name).read_bytes,
+            f"run-{run.folder.name}-{name}",
+            on_click="ignore",
+            icon=":material/download:",
+        )
