@@ -10,6 +10,7 @@ import streamlit as st
 import shearbase
 from shearbase.charts.style import Chart
 from shearbase.dashboard import link
+from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.formatting import flattened, to_csv
 from shearbase.spreadsheet import to_xlsx
@@ -27,6 +28,8 @@ _TITLES = {
     "beta_achieved": "β achieved",
     "pf_achieved": "pf achieved",
     "omega": "ASD Ω",
+    "from_data": "By data",
+    "from_assumptions": "By assumptions",
     "phi_change": "Change in φ",
     "ratio": "Tested / predicted",
 }
@@ -43,7 +46,19 @@ def notes(lines: Iterable[str]) -> None:
 
 def _column(name: str, stored: str, kind: pl.DataType, units: str) -> Any:
     field = TEST_FIELDS.get(stored)
-    title = field.title(units) if field else _TITLES.get(name, name.replace("_", " ").capitalize())
+    base, _, when = name.rpartition("_")
+    if when in ("before", "after") and base in _TITLES:
+        return st.column_config.NumberColumn(
+            f"{_TITLES[base]} {when}", format="%.3f" if kind.is_float() else None
+        )
+    if name == "field":
+        return st.column_config.Column("Field", width=220)
+    header = split_unit(name)
+    words = (header.name if header.unit else name).replace("_", " ")
+    plain = (words.capitalize() if words.isascii() else words) + (
+        f" ({header.unit.symbol})" if header.unit else ""
+    )
+    title = field.title(units) if field else _TITLES.get(name, plain)
     if kind.is_float() and name in _TITLES:
         return st.column_config.NumberColumn(
             title, format="%.1e" if name == "pf_achieved" else "%.3f"

@@ -20,6 +20,7 @@ _FEET_AND_INCHES = re.compile(r"(\d+)\s*(?:'|′|’|ft\.?)[ -]*([\d./ -]+?)\s*(
 _DIGITS_WITH_MARK = re.compile(r"\d*[.,][\d.,]*\d")
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "⁄": "/"}
+    | {chr(0xFEE0 + ord(plain)): plain for plain in "0123456789.,+-"}  # Full-width forms.
     | {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "⅜": " 3/8", "⅝": " 5/8"}
 )
 

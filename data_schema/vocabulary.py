@@ -46,3 +46,5 @@ FALSE_WORDS = ("no", "n", "false", "0", "unblocked", "none")
 BLANK_WORDS = frozenset(
     ("", "-", "--", "---", "–", "—", "?", "n/a", "n.a.", "na", "#n/a", "nan", "null", "unknown")
 )
+# What heads the summary row that people put under a table.
+SUMMARY_WORDS = frozenset(("total", "totals", "sum", "average", "avg", "mean", "cov", "stdev"))

@@ -8,6 +8,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.fields import spelling_key
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.numbers import decimal_style, parse_number
+from shearbase.data_schema.vocabulary import SUMMARY_WORDS
 from shearbase.ingest.grid import read_grid
 
 _NUMBERS = ("s_ct", "s_mt", "ssf")
@@ -59,6 +60,10 @@ def read_collapse_table(path: Path) -> pl.DataFrame:
             raise InputError(
                 f"{grid.name}, row {number}: give an archetype, and no more cells than the "
                 "header has."
+            )
+        if row["archetype"].lower().rstrip(":.") in SUMMARY_WORDS:
+            raise InputError(
+                f"{grid.name}, row {number}: this is a summary and no archetype. Remove it."
             )
         values = {}
         for name in _NUMBERS:

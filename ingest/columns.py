@@ -63,7 +63,8 @@ def _identify(header: str, unit_cell: str, mapping: TableMapping) -> tuple[Field
     field, parsed = found
     # A symbol such as H or Su means a field only together with a fitting unit.
     is_symbol = len(spelling_key(parsed.name)) <= 2 and field.name not in mapping.units
-    return None if is_symbol and not fits(field, parsed.unit) else found
+    has_its_unit = fits(field, parsed.unit) and bool(field.unit) == bool(parsed.unit)
+    return None if is_symbol and not has_its_unit else found
 
 
 def _column(index: int, header: str, unit_cell: str, mapping: TableMapping) -> Column:

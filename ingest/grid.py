@@ -17,6 +17,7 @@ Line = tuple[int, list[str]]
 HeaderScore = Callable[[list[str]], int]
 
 _PREAMBLE_ROWS = 100
+_SURE_HEADER = 8
 _DELIMITERS = ",;\t|"
 
 
@@ -46,7 +47,9 @@ def _best_header(lines: Iterator[Line], score: HeaderScore) -> tuple[int, int]:
     best = (0, 0)
     try:
         for number, cells in islice(lines, _PREAMBLE_ROWS):
-            best = max(best, (score(cells[:MAX_COLUMNS]), -number))
+            best = max(best, (points := score(cells[:MAX_COLUMNS]), -number))
+            if points >= _SURE_HEADER:
+                break
     except InputError:
         pass  # Quotes break under a wrong delimiter; under the right one they are met again.
     return best[0], -best[1]

@@ -79,6 +79,8 @@ def _convert(
     text: str, layout: Layout, form: HistoryFormat, height_mm: float | None, length_mm: float | None
 ) -> History:
     flags: dict[str, str] = {}
+    if layout.skipped:
+        flags["skipped-lines"] = f"numbers on line {layout.skipped[-1]} were taken as preamble"
     try:
         wanted = {"force": form.force_column, "displacement": form.displacement_column}
         chosen = choose_channels(_channels(text, layout), wanted)

@@ -20,7 +20,10 @@ _WORDS_UP_TO_UNIT = re.compile(r"\S.*?[)\]]|\S+")
 
 @dataclass(frozen=True)
 class Layout:
-    """`start` counts the lines before the data. `names` is empty without a header that fits."""
+    """`start` counts the lines before the data. `names` is empty without a header that fits.
+
+    `skipped` numbers the lines before the data that look in part like data.
+    """
 
     delimiter: str
     start: int
@@ -30,6 +33,7 @@ class Layout:
     preamble: list[str]
     sample: list[list[str]]
     misfit_names: int
+    skipped: list[int]
 
 
 def is_number(cell: str) -> bool:
@@ -162,4 +166,14 @@ def find_layout(text: str, name: str) -> Layout:
         lines[:start],
         rows,
         0 if fits else len(names),
+        [
+            index + 1
+            for index in range(header + 1 if header is not None and fits else 0, start)
+            if index in strays
+            or (
+                not is_comment(lines[index])
+                and len(above.get(index, ())) == filled
+                and any(map(is_number, above[index]))
+            )
+        ],
     )

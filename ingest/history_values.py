@@ -74,7 +74,7 @@ def _rows(
     while lines and has_text(lines[-1][1]):
         flags["footer"] = f"text from line {lines.pop()[0]} on was skipped"
     if lines and len(lines[-1][1]) < max(map(filled_width, layout.sample)):
-        flags["truncated"] = f"line {lines.pop()[0]}, the last, is cut short and was skipped"
+        flags["cut-short"] = f"line {lines.pop()[0]}, the last, is cut short and was skipped"
     rows = []
     for number, cells in lines:
         if filled_width(cells) == 1 and has_text(cells):

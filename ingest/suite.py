@@ -1,7 +1,4 @@
-"""The Great Expectations suite, derived from the registry.
-
-Importing it takes seconds. Run as a module it is a worker: Arrow in, faults out as JSON.
-"""
+"""The Great Expectations suite, derived from the registry. Importing it takes seconds."""
 
 import io
 import json
@@ -100,8 +97,8 @@ def find_faults(records: pl.DataFrame) -> list[tuple[int, str, str]]:
     return faults
 
 
-if __name__ == "__main__":
-    if payload := sys.stdin.buffer.read():
-        json.dump(find_faults(pl.read_ipc(io.BytesIO(payload))), sys.stdout)
-        sys.stdout.flush()
+def work() -> None:
+    """As a worker process: Arrow in, and the faults out as JSON."""
+    json.dump(find_faults(pl.read_ipc(io.BytesIO(sys.stdin.buffer.read()))), sys.stdout)
+    sys.stdout.flush()
     os._exit(0)  # Unloading the libraries would take another second.

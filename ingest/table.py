@@ -11,7 +11,7 @@ from shearbase.data_schema.fields import Field, Value, spelling_key
 from shearbase.data_schema.numbers import DecimalStyle, decimal_style
 from shearbase.data_schema.units import find_unit
 from shearbase.data_schema.values import parse_option, parse_value, split_schedule
-from shearbase.data_schema.vocabulary import NAMED_CYCLIC_PROTOCOLS
+from shearbase.data_schema.vocabulary import NAMED_CYCLIC_PROTOCOLS, SUMMARY_WORDS
 from shearbase.ingest.columns import (
     EXTRA_PREFIX,
     Column,
@@ -104,6 +104,16 @@ def _read_row(
         message = "the row has more cells than the header; quote text that holds the delimiter."
         problems.append(Problem(number, f"after {columns[-1].header}", surplus[0], message))
     for column, text in zip(columns, row.cells, strict=False):
+        if (
+            column.field
+            and column.field.name == "specimen"
+            and text.lower().rstrip(":.") in SUMMARY_WORDS
+        ):
+            problems.append(
+                Problem(
+                    number, column.header, text, "this is a summary and no test; remove the row."
+                )
+            )
         if column.field is None:
             row.extras[column.header.removeprefix(EXTRA_PREFIX)] = text or None
         elif not column.fault:

@@ -1,9 +1,9 @@
 """Runs the suite, here or in a worker process, and names each fault by row, column and value."""
 
-import io
 import json
 import subprocess
 import sys
+import tempfile
 from types import TracebackType
 
 import polars as pl
@@ -16,6 +16,8 @@ from shearbase.ingest.merge import family_of
 from shearbase.ingest.table import Row, Table
 
 _SUITE = "shearbase.ingest.suite"
+# The worker is short-lived, and collecting garbage would only slow its imports.
+_WORKER = f"import gc; gc.disable(); import {_SUITE}; {_SUITE}.work()"
 
 
 def _locate(table: Table, row: Row, record: Record, name: str, message: str) -> Problem:
@@ -36,12 +38,15 @@ class Validation:
         self._frame = frame_of(records, {"test_id": pl.String} | columns_of(INPUT_FIELDS.values()))
         self._worker: subprocess.Popen[bytes] | None = None
         if in_background and _SUITE not in sys.modules:
-            self._worker = subprocess.Popen(
-                [sys.executable, "-P", "-m", _SUITE],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-            )
+            with tempfile.TemporaryFile() as payload:
+                self._frame.write_ipc(payload)
+                payload.seek(0)
+                self._worker = subprocess.Popen(
+                    [sys.executable, "-P", "-c", _WORKER],
+                    stdin=payload,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                )
 
     def __enter__(self) -> "Validation":
         return self
@@ -55,9 +60,7 @@ class Validation:
 
     def _faults(self) -> list[tuple[int, str, str]]:
         if self._worker:
-            payload = io.BytesIO()
-            self._frame.write_ipc(payload)
-            output, _ = self._worker.communicate(payload.getvalue())
+            output, _ = self._worker.communicate()
             if self._worker.returncode == 0:
                 return [(position, name, message) for position, name, message in json.loads(output)]
         from shearbase.ingest.suite import find_faults

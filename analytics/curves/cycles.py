@@ -4,23 +4,21 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shearbase.analytics.curves.cleaning import Curve
+from shearbase.analytics.curves.cleaning import Curve, Floats
 from shearbase.analytics.curves.excursions import Excursion
 
+Indexes = NDArray[np.intp]
 
-def _cycle_end(
-    curve: Curve, back: Excursion, following: Excursion | None, is_reversed: bool
-) -> float:
-    """A reversed cycle closes where it passes zero displacement again; a fractional index."""
-    if not is_reversed:
-        return back.end
-    stop = following.end + 1 if following else len(curve.force)
-    x = back.sign * curve.displacement[back.end : stop]
-    passed = int(np.argmax(x <= 0))
-    if passed == 0:
-        return back.end if x[0] <= 0 else stop - 1
-    return float(back.end + passed - 1 + x[passed - 1] / (x[passed - 1] - x[passed]))
+
+def _closing_work(d: Floats, work: Floats, sign: int, tips: Indexes, stops: Indexes) -> Floats:
+    """Work done when each cycle passes zero displacement again, after its second tip."""
+    beyond = np.append(np.flatnonzero(sign * d >= 0), len(d) - 1)
+    after = np.minimum(beyond[np.searchsorted(beyond, tips)], stops)
+    crosses = (after > tips) & (sign * d[after] >= 0)
+    overshoot = np.divide(d[after], d[after] - d[after - 1], out=np.zeros(len(tips)), where=crosses)
+    return np.asarray(work[after] - overshoot * (work[after] - work[after - 1]))
 
 
 def measure_cycles(
@@ -35,29 +33,41 @@ def measure_cycles(
     d, f, is_reversed = curve.displacement, curve.force, len(signs) == 2
     work = np.concatenate(([0], np.cumsum((f[1:] + f[:-1]) * np.diff(d)) / 2))
     first = next(i for i, one in enumerate(excursions) if one.is_primary and one.sign in signs)
-    rows: list[dict[str, Any]] = []
-    before = float(work[excursions[first].start])
-    for index in range(first, len(excursions) - 1, 2):
-        out, back = excursions[index], excursions[index + 1]
-        if is_reversed and back.is_last and back.reach < 0.5 * out.reach:
-            break
-        end = _cycle_end(curve, back, None if back.is_last else excursions[index + 2], is_reversed)
-        after = float(np.interp(end % 1, (0, 1), work[[math.floor(end), math.ceil(end)]]))
-        travel, swing = out.reach + back.reach, float(out.sign * (f[out.end] - f[back.end]))
-        rows.append(
-            {
-                "cycle": len(rows) + 1,
-                "is_primary": out.is_primary or (is_reversed and back.is_primary),
-                "amplitude_mm": travel / 2 if is_reversed else out.reach,
-                "peak_force_kn": float(
-                    np.abs(f[out.start + (out.end - out.start) // 2 : back.end + 1]).max()
-                ),
-                "energy_j": after - before,
-                "secant_stiffness_kn_per_mm": swing / travel,
-                "equivalent_damping": 2 * (after - before) / (math.pi * swing * travel)
-                if swing > 0
-                else None,
-            }
+    pairs = list(zip(excursions[first::2], excursions[first + 1 :: 2], strict=False))
+    if (
+        is_reversed
+        and pairs
+        and pairs[-1][1].is_last
+        and pairs[-1][1].reach < 0.5 * pairs[-1][0].reach
+    ):
+        pairs.pop()  # A last return to zero is half a cycle.
+    if not pairs:
+        return []
+    starts, outs, backs = np.array([(out.start, out.end, back.end) for out, back in pairs]).T
+    sign = pairs[0][0].sign
+    closed = (
+        _closing_work(d, work, sign, backs, np.append(outs[1:], len(d) - 1))
+        if is_reversed
+        else work[backs]
+    )
+    energy = np.diff(closed, prepend=work[starts[0]])
+    travel, swing = sign * (d[outs] - d[backs]), sign * (f[outs] - f[backs])
+    spans = np.column_stack(((starts + outs) // 2, backs + 1)).ravel()
+    columns = {
+        "amplitude_mm": travel / 2 if is_reversed else sign * d[outs],
+        "peak_force_kn": np.maximum.reduceat(np.abs(np.append(f, 0)), spans)[::2],
+        "energy_j": energy,
+        "secant_stiffness_kn_per_mm": swing / travel,
+        "equivalent_damping": 2 * energy / (np.pi * np.where(swing > 0, swing, np.nan) * travel),
+    }
+    return [
+        {"cycle": number, "is_primary": out.is_primary or (is_reversed and back.is_primary)}
+        | {
+            name: value
+            for name, value in zip(columns, values, strict=True)
+            if not math.isnan(value)
+        }
+        for number, ((out, back), values) in enumerate(
+            zip(pairs, np.array(list(columns.values())).T.tolist(), strict=True), 1
         )
-        before = after
-    return rows
+    ]

@@ -5,8 +5,8 @@ import numpy as np
 from shearbase.analytics.curves.cleaning import Curve, Floats
 from shearbase.analytics.curves.excursions import Excursion
 
-# An excursion to this multiple of the last amplitude is a push in its own right.
-_LONG_PUSH = 1.8
+# By this multiple of the last amplitude, reloading has rejoined the envelope.
+_REJOINED = 1.8
 _NOTCH_WIDTH = 1.15
 
 
@@ -19,12 +19,12 @@ def _up_to_tip(curve: Curve, excursion: Excursion) -> tuple[Floats, Floats]:
         end, weight = end + (3 if curve.noise else 0), min(0.03 + 3 * curve.noise / reach, 1.0)
     x = sign * curve.displacement[excursion.start : end + 1]
     y = sign * curve.force[excursion.start : end + 1]
-    tip = int(np.argmax(x / reach + weight * y / (np.abs(y).max() or 1))) if weight else len(x) - 1
+    tip = int((x + weight * reach / (np.abs(y).max() or 1) * y).argmax()) if weight else len(x) - 1
     return x[: tip + 1], y[: tip + 1]
 
 
 def _new_part(
-    x: Floats, y: Floats, last: tuple[float, float], follows: bool
+    x: Floats, y: Floats, last: tuple[float, float], rejoined: float
 ) -> tuple[Floats, Floats]:
     """What an excursion adds beyond the envelope's last point.
 
@@ -32,15 +32,15 @@ def _new_part(
     """
     front = np.maximum.accumulate(x)
     is_new = (x >= front) & (x > last[0])
-    peak = int(np.argmax(y))
+    peak = int(y.argmax())
     is_new[peak] |= front[peak] > last[0]
     x, y = front[is_new], y[is_new]
     if len(x) == 0 or last[0] == 0:
         return x, y
-    target = int(np.argmax(y)) if follows else len(x) - 1
+    target = min(int(x.searchsorted(rejoined * last[0])), len(x) - 1)
     above = y >= last[1] + (y[target] - last[1]) * (x - last[0]) / (x[target] - last[0])
     above[target] = True
-    first = int(np.argmax(above))
+    first = int(above.argmax())
     return x[first:], y[first:]
 
 
@@ -48,7 +48,7 @@ def _without_notches(x: Floats, y: Floats, tips: list[float]) -> tuple[Floats, F
     """Relaxation at a tip, or a repeat that overshoots it, dents the envelope there. Bridge it."""
     kept = np.ones(len(x), dtype=bool)
     for tip in tips:
-        low, high = np.searchsorted(x, (tip / _NOTCH_WIDTH, tip * _NOTCH_WIDTH))
+        low, high = x.searchsorted((tip / _NOTCH_WIDTH, tip * _NOTCH_WIDTH))
         near = y[low - 1 : high + 1]
         rim = np.minimum(np.maximum.accumulate(near), np.maximum.accumulate(near[::-1])[::-1])
         kept[low - 1 : high + 1] &= near >= rim
@@ -64,16 +64,16 @@ def trace_envelope(
     for excursion in pushes:
         x, y = _up_to_tip(curve, excursion)
         if (outside := x > 0).any():
-            top = int(np.argmax(np.where(outside, y, -np.inf)))
+            top = int(np.where(outside, y, -np.inf).argmax())
             peak = max(peak, (float(y[top]), float(x[top])))
         last = (float(xs[-1][-1]), float(ys[-1][-1]))
-        x, y = _new_part(x, y, last, is_one_push or excursion.reach > _LONG_PUSH * last[0])
+        x, y = _new_part(x, y, last, _NOTCH_WIDTH if is_one_push else _REJOINED)
         if len(x):
             xs.append(x)
             ys.append(y)
     x, y = _without_notches(np.concatenate(xs), np.concatenate(ys), [p[-1] for p in xs[1:-1]])
     if peak[0] > y.max():  # It came before the excursion passed the earlier amplitude.
-        at = int(np.searchsorted(x, peak[1]))
+        at = int(x.searchsorted(peak[1]))
         x, y = np.insert(x, at, peak[1]), np.insert(y, at, peak[0])
     return x, y
 

@@ -78,9 +78,9 @@ def find_excursions(curve: Curve) -> list[Excursion]:
     least, d = least_movement(curve), curve.displacement
     turns = _without_slips(_turning_points(d, least), curve)
     excursions = []
-    for start, end in pairwise(turns):
-        sign = 1 if d[end] > d[start] else -1
-        excursions.append(Excursion(start, end, sign, sign * float(d[end]), end == turns[-1]))
+    for (start, before), (end, after) in pairwise(zip(turns, d[turns].tolist(), strict=True)):
+        sign = 1 if after > before else -1
+        excursions.append(Excursion(start, end, sign, sign * after, end == turns[-1]))
     for sign in (1, -1):
         _mark_primaries([one for one in excursions if one.sign == sign], least)
     return excursions

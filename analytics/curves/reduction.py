@@ -67,12 +67,12 @@ def _doubt_direction(curve: Curve, sign: int, values: dict[str, float], flags: F
 
 def _retreats_under_load(curve: Curve, excursions: list[Excursion]) -> bool:
     """A wall cannot move far against a load that it keeps; a sensor that slips can."""
-    d, f = curve.displacement, curve.force
-    far, heavy = 0.1 * np.abs(d).max(), 0.5 * np.abs(f).max()
-    return any(
-        abs(d[one.end] - d[one.start]) > far and max(one.sign * f[[one.start, one.end]]) < -heavy
-        for one in excursions
-    )
+    turns = [excursions[0].start, *(one.end for one in excursions)]
+    d, f = curve.displacement[turns], curve.force[turns]
+    step = np.diff(d)
+    opposing = np.minimum(-np.sign(step) * f[:-1], -np.sign(step) * f[1:])
+    is_far = np.abs(step) > 0.1 * np.abs(d).max()
+    return bool((is_far & (opposing > 0.5 * np.abs(curve.force).max())).any())
 
 
 def _doubt_record(reduced: Reduced, excursions: list[Excursion]) -> None:

@@ -29,7 +29,7 @@ def _bundled_table(name: str) -> StrengthModel:
 
 
 def _table_names() -> list[str]:
-    return sorted(path.stem for path in _TABLES.glob("*.toml"))
+    return sorted((path.stem for path in _TABLES.glob("*.toml")), reverse=True)
 
 
 def model_names() -> list[str]:

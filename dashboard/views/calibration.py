@@ -94,7 +94,7 @@ st.header("Calibration", anchor=False)
 context, titles = sidebar.selected(), controls.model_titles()
 left, right = st.columns([2, 5])
 with left:
-    model = link.one("Strength model", "model", list(titles), titles.__getitem__)
+    model = link.one("Strength model", "model", list(titles), titles.__getitem__, "s400-us")
 with right:
     options = controls.targets()
 with st.expander("Matching choices and assumptions"):
@@ -106,9 +106,9 @@ result = matched.calibrate(**options)
 _headline(result.table.row(0, named=True))
 left, right = st.columns(2, gap="large")
 with left:
-    display.chart(charts.phi_against_beta(result.table, 400))
+    display.chart(charts.phi_against_beta(result.table, 460))
 with right:
-    display.chart(charts.tested_against_predicted(matched.ratios, context.units, 400))
+    display.chart(charts.tested_against_predicted(matched.ratios, context.units, 460))
 st.subheader("Resistance factors", anchor=False)
 display.table(_grid(result.table), "factor-grid")
 if "current_phi" in result.table.columns:

@@ -11,9 +11,8 @@ from shearbase.dashboard import display, link, sidebar
 from shearbase.data_schema.registry import TEST_FIELDS
 
 _COLUMNS = (
-    "test_id system protocol height_mm length_mm sheathing_nominal_thickness_mm framing_mils "
-    "edge_spacing_mm peak_shear_kn_per_m yield_shear_kn_per_m failure_drift_pct ductility "
-    "origin flags"
+    "test_id system protocol peak_shear_kn_per_m failure_drift_pct ductility height_mm length_mm "
+    "edge_spacing_mm sheathing_nominal_thickness_mm framing_mils yield_shear_kn_per_m origin flags"
 ).split()
 _FEW_CURVES, _MOST_CURVES = 60, 700
 

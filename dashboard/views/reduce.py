@@ -9,6 +9,10 @@ from shearbase.charts import curves
 from shearbase.dashboard import display, sidebar
 from shearbase.data_schema.units import unit_symbols
 
+_RESULTS = (
+    "direction peak_load_kn yield_load_kn elastic_stiffness_kn_per_mm failure_displacement_mm "
+    "failure_drift_pct ductility flags origin"
+).split()
 _UNITS = {
     "displacement": unit_symbols("length", "drift"),
     "force": unit_symbols("force", "force per length"),
@@ -76,7 +80,7 @@ if upload:
     display.chart(
         curves.hysteresis(reduction.curve, reduction.envelope, reduction.table, units, 440)
     )
-    display.table(reduction.table, "reduction", units)
+    display.table(reduction.table, "reduction", units, _RESULTS)
     for name, table in (("Envelope", reduction.envelope), ("Cycles", reduction.cycles)):
         if table.height:
             with st.expander(name):

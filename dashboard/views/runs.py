@@ -50,8 +50,9 @@ st.text(
 )
 if run.headline["origin"].str.contains("simulated").any():
     st.warning("**SIMULATED DATA**: this run counts tests that are not real.")
-for alert in run.alerts:
-    display.plain_sentence(f"Alert. {alert}")
+if run.alerts:
+    st.error("This run raised alerts.")
+    st.text("\n".join(run.alerts))
 display.table(run.headline, "headline", columns=run.headline.columns[3:])
 _changes(run)
 history = pl.DataFrame(run.results["history"], infer_schema_length=None).drop_nulls("phi")

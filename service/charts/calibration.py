@@ -45,40 +45,40 @@ def tested_against_predicted(ratios: pl.DataFrame, units: str = "si", height: in
 
 
 def phi_against_beta(factors: pl.DataFrame, height: int = 260) -> Chart:
-    """A line a load model, its interval as a band, and the current factor dashed."""
-    wanted = ("load_model", "load_ratio", "method", "beta", "phi", "phi_low", "phi_high")
+    """For one method: a line a load model, its interval as a band, the current factor dashed."""
+    wanted = ("load_model", "load_ratio", "beta", "phi", "phi_low", "phi_high")
     points = factors.select(name for name in wanted if name in factors.columns)
     if "load_ratio" in points.columns:
         ratio = pl.concat_str(pl.lit("ratio "), "load_ratio")
         points = points.with_columns(
             pl.concat_str("load_model", ratio, separator=", ", ignore_nulls=True)
         )
+    current = factors["current_phi"][0] if "current_phi" in factors.columns else None
+    title = "Resistance factor φ" + (f" (dashed: current {current:.2f})" if current else "")
+    ticks = {"values": points["beta"].unique().sort().to_list(), "format": "~g"}
     shared = {
-        "x": axis("beta", "Target reliability index β", scale=_FREE | {"nice": False, "padding": 8},
-                  axis={"values": points["beta"].unique().sort().to_list()}),
-        "color": series("load_model", columns=2, sort=None),
-    }  # fmt: skip
-    line = shared | {"y": axis("phi", "Resistance factor φ"), "tooltip": tooltips(points)}
-    by_method = {}
-    if "method" in points.columns and points["method"].n_unique() > 1:
-        by_method = {"detail": {"field": "method"}}
-        line["strokeDash"] = {"field": "method", "title": None, "legend": {"orient": "bottom"}}
-    layers = [{"mark": {"type": "line", "point": True}, "encoding": line}]
+        "x": axis(
+            "beta",
+            "Target reliability index β",
+            scale=_FREE | {"nice": False, "padding": 8},
+            axis=ticks,
+        ),
+        "color": series("load_model", sort=None),
+    }
+    line = shared | {"y": axis("phi", title), "tooltip": tooltips(points)}
+    layers: list[Chart] = [{"mark": {"type": "line", "point": True}, "encoding": line}]
     if "phi_low" in points.columns:
-        band = {"y": axis("phi_low", "Resistance factor φ"), "y2": {"field": "phi_high"}}
-        layers.insert(
-            0, {"mark": {"type": "area", "opacity": 0.18}, "encoding": shared | band | by_method}
+        band = {"y": axis("phi_low", title), "y2": {"field": "phi_high"}}
+        layers.insert(0, {"mark": {"type": "area", "opacity": 0.18}, "encoding": shared | band})
+    if current:
+        rule = {"type": "rule", "color": NEUTRAL, "strokeDash": [5, 4], "strokeWidth": 2}
+        layers.append(
+            {
+                "data": {"values": [{"phi": current}]},
+                "mark": rule,
+                "encoding": {"y": axis("phi", title)},
+            }
         )
-    if "current_phi" in factors.columns:
-        current = factors["current_phi"][0]
-        level = {
-            "data": {"values": [{"phi": current}]},
-            "encoding": {"y": axis("phi", "Resistance factor φ")},
-        }
-        label = {"type": "text", "text": f"current φ = {current:.2f}", "x": "width", "align": "right",
-                 "dx": -4, "dy": -7, "color": NEUTRAL}  # fmt: skip
-        rule = {"type": "rule", "color": NEUTRAL, "strokeDash": [5, 4], "strokeWidth": 1.5}
-        layers += [level | {"mark": rule}, level | {"mark": label}]
     return layered(*layers, height=height) | {"data": data(points)}
 
 

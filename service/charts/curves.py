@@ -4,7 +4,17 @@ import polars as pl
 
 from shearbase.analytics.curves.envelope import thinned
 from shearbase.analytics.curves.reduction import SIGNS
-from shearbase.charts.style import NEUTRAL, PALETTE, Chart, axis, data, layered, series, tooltips
+from shearbase.charts.style import (
+    NEUTRAL,
+    PALETTE,
+    Chart,
+    axis,
+    by_system,
+    data,
+    layered,
+    series,
+    tooltips,
+)
 from shearbase.data_schema.registry import TEST_FIELDS
 
 _HISTORY_POINTS = 4000
@@ -66,7 +76,7 @@ def hysteresis(
     envelope: pl.DataFrame,
     results: pl.DataFrame,
     units: str = "si",
-    height: int = 380,
+    height: int = 480,
 ) -> Chart:
     """Loops, thinned without losing a peak, under the envelope and the EEEP curve."""
     history = history.drop_nulls()
@@ -160,11 +170,11 @@ def envelopes_overlaid(
         "encoding": {
             "x": axis("x", x_title),
             "y": axis("y", y_title),
-            "color": series("system", columns=4),
+            "color": by_system(points["system"]),
             "detail": {"field": "test_id"},
             "tooltip": [{"field": "test_id"}],
         },
-        "height": 380,
+        "height": 440,
     }
 
 
@@ -181,9 +191,14 @@ def by_cycle(cycles: pl.DataFrame, quantity: str, units: str = "si") -> Chart:
         "cycle", "equivalent_damping", value=pl.col(quantity) * factor, kind=kind
     )
     encoding = {
-        "x": axis("cycle", "Cycle", axis={"tickMinStep": 1}),
+        "x": {
+            "field": "cycle",
+            "type": "ordinal",
+            "title": "Cycle",
+            "axis": {"labelAngle": 0, "labelOverlap": True, "labelSeparation": 8},
+        },
         "y": axis("value", title),
         "color": series("kind"),
         "tooltip": tooltips(points),
     }
-    return {"data": data(points), "mark": {"type": "bar"}, "encoding": encoding, "height": 260}
+    return {"data": data(points), "mark": {"type": "bar"}, "encoding": encoding, "height": 340}

@@ -1,11 +1,13 @@
 """What all charts have in common."""
 
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.vocabulary import SYSTEMS
 from shearbase.formatting import plain
 
 Chart = dict[str, Any]
@@ -35,6 +37,14 @@ def series(field: str, title: str | None = None, columns: int = 3, **more: Any) 
         "legend": legend,
         **more,
     }
+
+
+def by_system(systems: pl.Series) -> Chart:
+    """A system keeps its colour in every chart."""
+    colours = {name: colour for name, colour in zip(SYSTEMS, cycle(PALETTE)) if name in systems}
+    return series(
+        "system", columns=4, scale={"domain": list(colours), "range": list(colours.values())}
+    )
 
 
 def tooltips(table: pl.DataFrame) -> list[Chart]:

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from shearbase.charts.style import NEUTRAL, Chart, data, layered, series, tooltips
+from shearbase.charts.style import NEUTRAL, Chart, by_system, data, layered, tooltips
 from shearbase.data_schema.registry import TEST_FIELDS
 
 # Title, number format and colour scale. Both scales suit colour-blind readers.
 _MEASURES: dict[str, tuple[str, str, Chart]] = {
-    "pm": ("Bias Pm", ".2f", {"range": ["#E69F00", "#F7F7F7", "#56B4E9"], "domainMid": 1}),
+    "pm": ("Bias Pm", ".2f", {"range": ["#E69F00", "#F7F7F7", "#56B4E9"]}),
     "vp": ("Variation VP", ".2f", {"range": ["#F7F7F7", "#E69F00"], "zero": True}),
     "n": ("Tests", "d", {"range": ["#F7F7F7", "#56B4E9"], "zero": True}),
 }
@@ -28,9 +28,10 @@ def field_scatter(tests: pl.DataFrame, x: str, y: str, units: str = "si") -> Cha
         )
         encoding[channel] = {"field": channel, "title": field.title(units), **kind}
     points = tests.select("test_id", "system", **columns).drop_nulls()
+    colour = by_system(points["system"])
     marks = {
-        "color": series("system", columns=4),
-        "shape": {"field": "system", "title": None},
+        "color": colour,
+        "shape": {"field": "system", "title": None, "scale": {"domain": colour["scale"]["domain"]}},
         "tooltip": tooltips(points),
     }
     return {
@@ -38,7 +39,7 @@ def field_scatter(tests: pl.DataFrame, x: str, y: str, units: str = "si") -> Cha
         "mark": {"type": "point", "filled": True, "size": 60, "opacity": 0.7, "cursor": "pointer"},
         "params": [{"name": "picked", "select": {"type": "point", "fields": ["test_id"]}}],
         "encoding": encoding | marks,
-        "height": 380,
+        "height": 440,
     }
 
 
@@ -56,7 +57,7 @@ def entry_heat_map(entries: pl.DataFrame, measure: str) -> Chart:
     place = {
         "x": {
             "field": "spacing",
-            "title": "Edge spacing",
+            "title": f"{title}, by edge spacing",
             "scale": {"domain": spacings.to_list(), "paddingInner": 0.06},
             "axis": {"orient": "top", "labelAngle": 0},
         },
@@ -69,10 +70,13 @@ def entry_heat_map(entries: pl.DataFrame, measure: str) -> Chart:
         "tooltip": tooltips(cells.drop("value", "gap")),
     }
     known, unknown = data(cells.drop_nulls("value")), data(cells.filter(pl.col("value").is_null()))
+    if measure == "pm":  # Even about 1, and wide enough that a few percent does not look alarming.
+        reach = max(0.3, *(abs(value - 1) for value in cells["value"].fill_null(1)))
+        scale = scale | {"domain": [1 - reach, 1, 1 + reach]}
     colour = {
         "field": "value",
         "type": "quantitative",
-        "title": title,
+        "legend": None,
         "scale": scale | {"interpolate": "rgb"},
     }
     outline = {
