@@ -1,0 +1,76 @@
+import math
+
+import pytest
+
+import shearbase
+from support import HEADER, rows, run, write
+
+
+def test_protocols_weigh_equally_and_material_only_scales_down(empty, tmp_path):
+    wall = "Lab,{},steel-sheet,{},2440,1220,33,43,8,{},{},{},{},{}"
+    walls = [
+        ("a", "cyclic", 100, 12, 10, 0.8, 620),
+        ("b", "cyclic", 100, 14, 12, 0.8, 620),
+        ("c", "monotonic", 100, 10, 8, 1.05, 300),
+        ("d", "cyclic", 50, 20, 18, "", ""),
+    ]
+    header = f"{HEADER},yield_shear_kn_per_m,sheathing_thickness_mm,sheathing_fu_mpa"
+    empty.ingest(write(tmp_path / "t.csv", header, *(wall.format(*one) for one in walls)))
+    canadian, us = empty.select().design_values(), empty.select().design_values("us")
+    assert canadian.table["nominal_kn_per_m"].to_list() == pytest.approx(
+        [(5.5 + 6.4) / 2, (5.95 + 18) / 2, 18]
+    )
+    assert canadian.table["basis"].to_list() == ["tested", "interpolated", "tested"]
+    assert us.table["nominal_kn_per_m"][0] == pytest.approx(11.5)
+    assert any("uncorrected" in note for note in canadian.notes)
+
+
+def test_a_derived_table_calibrates_and_is_flagged_in_sample(tmp_path):
+    table = tmp_path / "derived.toml"
+    run("design-values", "--system", "steel-sheet", "--method", "us", "--write-table", table)
+    row = rows("calibrate", "--model", table, "--where", "aspect_ratio<=2")[0]
+    assert (row["in_sample"], row["pm"]) == (True, pytest.approx(1, abs=0.01))
+    run("design-values", "--write-table", table, exit_code=1)
+
+
+def test_slender_walls_are_checked_against_2w_over_h(bundled):
+    checks = bundled.select("program=Balh 2010").design_values().slender.drop_nulls("passes")
+    assert checks.select("spacing_mm", "passes").rows() == [(100, True)]
+    assert checks["reduced_kn_per_m"].item() == pytest.approx(checks["nominal_kn_per_m"].item() / 2)
+
+
+def test_p695_fits_a_lognormal_to_the_records(tmp_path):
+    table = write(
+        tmp_path / "c.csv", "Archetype;SCT (g);SMT (g);SSF", "a;2;1,5;1,2", "a;8;1,5;1,2", "b;3;1;1"
+    )
+    row = shearbase.p695(table, beta_total=0.8).table.row(0, named=True)
+    assert (row["s_ct"], row["acmr"], row["dispersion"]) == pytest.approx(
+        (4, 3.2, math.log(4) / math.sqrt(2))
+    )
+    assert row["collapse_probability"] == pytest.approx(0.073, abs=0.001)
+    assert "passes" in run("p695", table, "--beta-total", 0.8).stderr
+    assert (
+        "fails"
+        in run(
+            "p695",
+            table,
+            "--beta-design",
+            0.5,
+            "--beta-test",
+            0.5,
+            "--beta-model",
+            0.5,
+            exit_code=1,
+        ).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("b,-1,1,1", "row 3, column s_ct"), ("a,2,2,1", "differ"), ("Total,2,1,1", "summary")],
+)
+def test_p695_names_a_bad_row(tmp_path, line, message):
+    with pytest.raises(shearbase.InputError, match=message):
+        shearbase.p695(
+            write(tmp_path / "c.csv", "archetype,s_ct,s_mt,ssf", "a,2,1,1", line), beta_total=0.8
+        )

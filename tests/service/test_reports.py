@@ -1,0 +1,164 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import shearbase
+from shearbase.reporting import rendering
+from support import HEADER, ROOT, run, wall_line, write
+
+CASE = (
+    '[[case]]\nname = "Sheet"\nsystem = "steel-sheet"\nload_models = ["chapter-k-lrfd"]\nbetas = '
+    "[2.5, 3.5]"
+)
+NAMES = ["=1+1", "<b>x</b>", "../x", "#import"]
+
+
+def weak_walls(path):
+    return write(
+        path, HEADER, *(wall_line(name, 8 + n, "<i>Lab</i>") for n, name in enumerate(NAMES))
+    )
+
+
+@pytest.fixture
+def study(tmp_path):
+    shearbase.init_database(tmp_path / "db")
+    (tmp_path / "inbox").mkdir()
+    return write(tmp_path / "study.toml", 'database = "db"\ninbox = "inbox"', CASE)
+
+
+def test_the_default_report(tmp_path):
+    assert "0.998" in run("report", "--out", tmp_path).stdout
+    page, results = (
+        (tmp_path / "index.html").read_text(),
+        json.loads((tmp_path / "results.json").read_text()),
+    )
+    assert [case["n"] for case in results["cases"]] == [0, 0, 35, 41]
+    assert sum(len(one["factors"]) for one in results["published"]["sets"]) == 48
+    assert len(results["cases"][2]["left_out"]) == 110 - 35
+    assert page.count("<svg") == 8
+    assert not re.search(r"<script|<link|src=|href=\"http", page)
+    assert "Nothing has changed" in run("report", "--out", tmp_path).stderr
+    assert "identical" in run("report", "--rerun", tmp_path / "runs" / "0001").stderr
+    assert len(shearbase.list_runs(tmp_path)) == 1
+
+
+def test_data_and_assumptions_are_told_apart(study, tmp_path):
+    first = shearbase.report(study)
+    weak_walls(tmp_path / "inbox" / "new.csv")
+    bad = write(tmp_path / "inbox" / "bad.csv", "nothing,useful", "1,2")
+    study.write_text(study.read_text() + "vf = 0.1\n")
+    assert "ALERT" in run("report", "--config", study, exit_code=3).stderr
+    second = shearbase.open_run(tmp_path / "report")
+    (change,) = second.results["changes"]["cases"]
+    data_alone = (
+        shearbase.open_database(tmp_path / "db")
+        .select("protocol=cyclic")
+        .match()
+        .calibrate()
+        .table["phi"][0]
+    )
+    assert change["from_data"] == pytest.approx(data_alone - first.headline["phi"].item())
+    assert change["from_data"] + change["from_assumptions"] == pytest.approx(change["phi_change"])
+    assert change["assumptions"] == [{"key": "vf", "before": None, "after": 0.1}]
+    assert [program["program"] for program in change["programs"]] == ["<i>Lab</i>"]
+    assert any("newly misses beta 3.5" in alert for alert in second.alerts)
+    assert bad.read_text() == "nothing,useful\n1,2\n"
+    page = (tmp_path / "report" / "index.html").read_text()
+    assert ("bad.csv" in page, "&lt;b&gt;x" in page, "<b>x" in page, "<i>Lab" in page) == (
+        True,
+        True,
+        False,
+        False,
+    )
+    assert shearbase.rerun(first.folder)["identical"].all()
+    if shutil.which("pdftotext"):
+        text = subprocess.run(
+            ["pdftotext", second.folder / "report.pdf", "-"], capture_output=True, text=True
+        ).stdout
+        assert all(name in text for name in NAMES)
+
+
+def test_an_old_inbox_file_does_not_undo_a_withdrawal(study, tmp_path):
+    weak_walls(tmp_path / "inbox" / "new.csv")
+    shearbase.report(study)
+    shearbase.open_database(tmp_path / "db").withdraw("program~Lab")
+    again = shearbase.report(study)
+    assert (len(again.results["changes"]["withdrawn"]), again.headline["n"].item()) == (4, 35)
+
+
+def test_an_alert_runs_its_command_with_no_shell(study, tmp_path):
+    script = "import sys, pathlib; pathlib.Path('told').write_text('|'.join(sys.argv[1:]))"
+    study.write_text(
+        study.read_text()
+        + f"[alerts]\ncommand = {json.dumps([sys.executable, '-c', script, '$HOME; x'])}\n"
+    )
+    shearbase.report(study)
+    assert not (tmp_path / "told").exists()
+    weak_walls(tmp_path / "inbox" / "new.csv")
+    second = shearbase.report(study)
+    assert (tmp_path / "told").read_text() == f"$HOME; x|{second.folder / 'index.html'}"
+
+
+def test_a_failed_run_keeps_the_last_good_report(study, tmp_path, monkeypatch):
+    shearbase.report(study)
+    page = (tmp_path / "report" / "index.html").read_bytes()
+    monkeypatch.setattr(rendering, "render_pdf", lambda _: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        shearbase.report(study, force=True)
+    assert (tmp_path / "report" / "index.html").read_bytes() == page
+    assert len(shearbase.list_runs(tmp_path / "report")) == 1
+
+
+def test_a_run_keeps_its_own_copy_of_a_users_model(tmp_path):
+    model = write(tmp_path / "own.py", "def flat(wall):", "    return 10.0")
+    study = write(tmp_path / "s.toml", CASE, 'model = "own.py:flat"')
+    first = shearbase.report(study)
+    write(model, "def flat(wall):", "    return 20.0")
+    (change,) = shearbase.report(study).results["changes"]["cases"]
+    assert (change["from_data"], change["pm_after"] / change["pm_before"]) == (
+        0,
+        pytest.approx(0.5),
+    )
+    assert shearbase.rerun(first.folder)["identical"].all()
+
+
+def test_simulated_tests_label_the_report(mixed_path, tmp_path):
+    made = shearbase.report(write(tmp_path / "s.toml", CASE), db=mixed_path, include_simulated=True)
+    assert "SIMULATED DATA: this report" in (made.folder / "index.html").read_text()
+
+
+def test_a_run_of_format_1_is_read_and_continued(tmp_path):
+    shutil.copytree(ROOT / "tests" / "fixtures" / "format-1" / "runs", tmp_path / "report" / "runs")
+    made = shearbase.report(write(tmp_path / "s.toml", CASE), force=True)
+    assert made.results["changes"]["cases"][0]["phi_change"] == pytest.approx(0, abs=1e-9)
+    assert len(made.results["history"]) == 2
+
+
+def test_someone_elses_page_is_not_replaced(tmp_path):
+    write(tmp_path / "index.html", "mine")
+    assert "would replace" in run("report", "--out", tmp_path, exit_code=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('databse = "x"', "databse: unknown key. Did you mean 'database'"),
+        (
+            f"{CASE}\ncurent_phi = 0.6",
+            r"case\[1\].curent_phi: unknown key. Did you mean 'current_phi'",
+        ),
+        (f'{CASE}\nmodel = "s400-usa"', r"case\[1\].model: .*Did you mean 's400-us'"),
+        (f'{CASE}\nwhere = ["hieght=3"]', r"case\[1\].*where: Unknown field"),
+        (f"{CASE}\nvf = -1", "vf cannot be negative"),
+        ('[schedule]\ncron = "0 25 * * *"', "cron: the hour"),
+        ('[schedule]\ncron = "0 6 * * *"\ntimezone = "America/Torronto"', "America/Toronto"),
+        ('[alerts]\ncommand = "mail me"', "alerts.command"),
+    ],
+)
+def test_a_mistake_in_a_study_is_reported_by_key(tmp_path, text, message):
+    with pytest.raises(shearbase.InputError, match=message):
+        shearbase.report(write(tmp_path / "s.toml", text))

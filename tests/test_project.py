@@ -1,0 +1,123 @@
+"""The package as it installs, and the docs as a reader would follow them."""
+
+import os
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import shearbase
+from shearbase.cli import cli
+from support import ROOT, run, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FOLDERS = ("analytics", "dashboard", "data_schema", "db", "ingest", "service")
+# A block after <!-- file: NAME --> is saved. Blocks of bash and python run; those of sh do not.
+BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [p for p in PAGES if re.search("```(bash|python)", p.read_text())],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names, ran = {}, 0
+    for file, language, text in BLOCK.findall(page.read_text()):
+        if file:
+            write(tmp_path / file, text)
+        elif language == "python":
+            exec(text, names)
+            ran += 1
+        elif language == "bash":
+            for line in text.replace("\\\n", " ").splitlines():
+                command, _, target = line.partition(" > ")
+                program, *words = shlex.split(command, comments=True)
+                if program == "mkdir":
+                    (tmp_path / words[0]).mkdir()
+                    continue
+                output = run(
+                    *words, exit_code=int(line.partition("# exits with ")[2][:1] or 0)
+                ).stdout
+                if target:
+                    write(tmp_path / target.split()[0], output)
+                ran += 1
+    assert ran
+
+
+def test_the_generated_pages_are_current():
+    for name, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
+        assert (ROOT / "docs" / name).read_text() == text, "Run: python docs/generate.py"
+
+
+def test_every_command_public_name_and_flag_is_documented():
+    commands, api = ((ROOT / "docs" / name).read_text() for name in ("commands.md", "api.md"))
+    assert [name for name in cli.commands if f"## {name}\n" not in commands] == []
+    assert [name for name in shearbase.__all__ if not re.search(rf"`{name}\b", api)] == []
+    source = "".join(
+        path.read_text()
+        for folder in ("analytics/curves", "ingest")
+        for path in (ROOT / folder).glob("*.py")
+    )
+    flags = set(re.findall(r'flags\["([a-z-]+)"\]', source))
+    assert len(flags) > 15
+    assert [
+        flag for flag in flags if f"`{flag}`" not in (ROOT / "docs" / "reduction.md").read_text()
+    ] == []
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    ]
+    assert links
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_import_rule_catches_a_breach(tmp_path):
+    violations = runpy.run_path(str(ROOT / ".ci" / "import_rule.py"))["violations"]
+    write(
+        tmp_path / "db" / "x.py",
+        "from shearbase import ingest",
+        "import shearbase.data_schema.units",
+    )
+    assert violations(tmp_path) == ["db/x.py:1: db may not import ingest"]
+
+
+def test_a_wheel_holds_every_file_and_reports_from_another_folder(tmp_path):
+    source = tmp_path / "source"
+    for folder in FOLDERS:
+        shutil.copytree(
+            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    expected = {
+        str(p.relative_to(source)).removeprefix("service/")
+        for p in source.rglob("*")
+        if p.is_file()
+    }
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    build = "from setuptools import build_meta; build_meta.build_wheel('..')"
+    subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {
+            n.removeprefix("shearbase/") for n in wheel.namelist() if ".dist-info/" not in n
+        } == expected
+        wheel.extractall(tmp_path / "site")
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    subprocess.run(
+        [sys.executable, "-m", "shearbase", "report"],
+        cwd=tmp_path,
+        env=environment,
+        check=True,
+        capture_output=True,
+    )
+    assert (tmp_path / "report" / "report.pdf").read_bytes().startswith(b"%PDF")
