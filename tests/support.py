@@ -13,7 +13,10 @@ ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the laboratory records are not here")
 
-HEADER = "program,specimen,system,protocol,height_mm,length_mm,sheathing_mils,framing_mils,screw_size,edge_spacing_mm,peak_shear_kn_per_m"
+HEADER = (
+    "program,specimen,system,protocol,height_mm,length_mm,sheathing_mils,framing_mils,"
+    "screw_size,edge_spacing_mm,peak_shear_kn_per_m"
+)
 BACKBONE = Backbone(20, 50)
 
 
