@@ -46,15 +46,20 @@ def _without_slips(turns: list[int], curve: Curve) -> list[int]:
     """A slip is a short step back that keeps most of the load, or changes next to none."""
     d, f = curve.displacement[turns].tolist(), curve.force[turns].tolist()
     slack_force = 0.02 * float(np.abs(curve.force).max())
+    small_step = 0.02 * float(np.abs(curve.displacement).max())
     kept: list[int] = []
     for new in range(len(turns)):
         kept.append(new)
         while len(kept) >= 4:
             first, tip, back, onward = kept[-4:]
             step = abs(d[back] - d[tip])
-            is_nested = step <= min(abs(d[tip] - d[first]), abs(d[onward] - d[back]))
-            keeps_load = abs(f[back] - f[tip]) < max(0.5 * abs(f[tip]), slack_force)
-            if not (is_nested and keeps_load and step < 0.25 * abs(d[tip] - d[first])):
+            is_made_up = step <= abs(d[onward] - d[back])
+            shed = abs(f[back] - f[tip])
+            keeps_load = shed < max(0.5 * abs(f[tip]), slack_force)
+            # Near the start there is little travel to measure a step against.
+            is_early_slip = step < small_step and shed < 0.25 * abs(f[tip])
+            is_short = step < 0.25 * abs(d[tip] - d[first]) or is_early_slip
+            if not (is_made_up and keeps_load and is_short):
                 break
             if d[tip] * d[back] < 0 and f[tip] * f[back] < 0:
                 break  # A small trailing cycle of a pinched wall.

@@ -14,7 +14,7 @@ from shearbase.data_schema.errors import NotApplicableError
 from shearbase.data_schema.units import INCH_MM, KSI_MPA
 
 _GRADE_33 = (33 * KSI_MPA, 45 * KSI_MPA)
-_END_DISTANCE_MM = 3 / 8 * INCH_MM
+_EDGE_MM = 3 / 8 * INCH_MM
 _PARTS = ("sheathing", "framing", "track")
 
 
@@ -36,6 +36,16 @@ def screw_strength(sheet: Ply, frame: Ply, diameter: float) -> tuple[float, str]
     share = min(max((frame.thickness / sheet.thickness - 1) / 1.5, 0), 1)
     strength = tilting + share * (bearing - tilting)
     return strength, "screw bearing" if math.isclose(strength, bearing) else "screw tilting"
+
+
+def end_distance_strengths(sheet: Ply, edge: float, angle: float) -> tuple[float, float, float]:
+    """t e Fu in N, of a track, a stud and the corner screw (Yanagi and Yu, text after Eq. 2).
+
+    e runs along the strip, at `angle` to the track, from a screw that is `edge` mm from the edge.
+    """
+    square = sheet.thickness * edge * sheet.fu
+    track, stud = square / math.sin(angle), square / math.cos(angle)
+    return track, stud, min(track, stud)
 
 
 def strip_slenderness(
@@ -108,22 +118,17 @@ def _predict(wall: Wall, is_measured: bool, limits_end_distance: bool) -> Predic
     slenderness = strip_slenderness(sheet, stud, track, spacing, wall["aspect_ratio"])
     widest = length / math.sin(angle)
     width = width_factor(slenderness) * widest
-    limits = [(1000 * wall["screw_shear_kn"], "screw shear")] if wall["screw_shear_kn"] else []
-    caveats = []
-    if limits_end_distance:
-        limits.append(
-            (
-                sheet.thickness * (wall["edge_distance_mm"] or _END_DISTANCE_MM) * sheet.fu,
-                "end distance",
-            )
-        )
-        caveats += (
-            [] if wall["edge_distance_mm"] else ["A blank edge distance was taken as 3/8 in."]
-        )
+    shear = [(1000 * wall["screw_shear_kn"], "screw shear")] if wall["screw_shear_kn"] else []
     corner = Ply(stud.thickness + track.thickness, 0, min(stud.fu, track.fu))
     screws = [
-        min([screw_strength(sheet, frame, diameter), *limits]) for frame in (track, stud, corner)
+        min([screw_strength(sheet, frame, diameter), *shear]) for frame in (track, stud, corner)
     ]
+    caveats = []
+    if limits_end_distance:
+        tearing = end_distance_strengths(sheet, wall["edge_distance_mm"] or _EDGE_MM, angle)
+        screws = [min(screw, (n, "end distance")) for screw, n in zip(screws, tearing, strict=True)]
+        if not wall["edge_distance_mm"]:
+            caveats.append("A blank edge distance was taken as 3/8 in.")
     counts = (width / (2 * spacing * math.sin(angle)), width / (2 * spacing * math.cos(angle)), 1)
     connections = sum(n * screw[0] for n, screw in zip(counts, screws, strict=True)) * math.cos(
         angle

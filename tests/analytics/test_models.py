@@ -127,12 +127,12 @@ def test_straps_by_hand(fy, ry):
     assert strength("strap-expected", wall) / strength("strap", wall) == pytest.approx(ry)
 
 
-def test_the_end_distance_lowers_the_strip_a_little():
-    assert (
-        0.96
-        < strength("effective-strip-end-distance", SHEET) / strength("effective-strip", SHEET)
-        < 1
-    )
+def test_the_end_distance_runs_along_the_strip():
+    wall = SHEET | {"sheathing_mils": 18}
+    found, sheet = steps("effective-strip-end-distance", wall), 0.0188 * 45 * 4.4482216
+    assert found["one track screw"] == pytest.approx(sheet * 0.375 * math.sqrt(5) / 2)
+    assert found["one corner screw"] == found["one track screw"]
+    assert found["one stud screw"] == pytest.approx(sheet * 2.7 * 0.164)
 
 
 def test_a_slender_wall_takes_2w_over_h():
@@ -159,7 +159,11 @@ def test_a_slender_wall_takes_2w_over_h():
         ("s400-us", SHEET | {"length_mm": 610}, "up to 2:1"),
         ("s400-us", SHEET | {"screw_size": 10}, "No. 10 screws"),
         ("strip", PLATE | {"column_inertia_mm4": 1e7}, "outside the range 0 to 2.5"),
-        ("three-strip", PLATE | {"length_mm": 1500}, "outside the range 30 to 60"),
+        (
+            "three-strip",
+            PLATE | {"length_mm": 1500, "column_inertia_mm4": 9e8},
+            "outside the range 30 to 60",
+        ),
         ("burring-1-100", BURRING | {"panels": 3}, "cover 2730 mm"),
         ("strap", SHEET, "covers strap-braced"),
     ],

@@ -67,9 +67,10 @@ def openturns_beta(model, mean, cov, phi):
     solver.setStartingPoint(joint.getMean())
     analysis = ot.FORM(solver, ot.ThresholdEvent(margin, ot.Less(), 0))
     analysis.run()
-    return analysis.getResult().getGeneralisedReliabilityIndex(), list(
-        analysis.getResult().getImportanceFactors()
-    )
+    result = analysis.getResult()
+    # Its own importance factors lose precision beyond 8 standard deviations.
+    point = np.array(result.getStandardSpaceDesignPoint())
+    return result.getGeneralisedReliabilityIndex(), point**2 / (point @ point)
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)

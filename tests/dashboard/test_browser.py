@@ -62,6 +62,17 @@ def choose(page, label, option):
     page.keyboard.press("Escape")
 
 
+def pick_second_row(page):
+    """The grid is a canvas, which takes a click only once it has seen the pointer arrive."""
+    grid = page.get_by_test_id("stDataFrame")
+    for x in (90, 95, 100):
+        grid.hover(position={"x": x, "y": 88})
+        page.wait_for_timeout(300)
+    page.mouse.down()
+    page.wait_for_timeout(100)
+    page.mouse.up()
+
+
 def test_a_researchers_path(page, address, bundled, tmp_path):
     selection = bundled.select({"system": "steel-sheet", "sheathing_thickness": "0.033 in"})
     count, phi = (
@@ -79,8 +90,8 @@ def test_a_researchers_path(page, address, bundled, tmp_path):
         page.get_by_role("button", name="Download CSV").click()
     assert pl.read_csv(download.value.path())["test_id"].equals(selection.tests["test_id"])
 
-    page.get_by_test_id("stDataFrame").click(position={"x": 100, "y": 88}, delay=100)
     specimen = page.get_by_text(f"Specimen: {selection.tests['specimen'][1]}")
+    pick_second_row(page)
     expect(specimen).to_be_visible()
     page.wait_for_url("**/test?*test=*")
     page.reload()

@@ -51,7 +51,7 @@ def test_a_doubtful_length_is_refused(text):
         ("peak load [kip]", "peak_load_kn", "kip"),
         ("peak load [plf]", "peak_shear_kn_per_m", "plf"),
         ("Vmax,- [kN]", "negative_peak_load_kn", "kN"),
-        ("Stud thickness (mil)", "framing_mils", "mil"),
+        ("Stud thickness (mil)", "framing_nominal_thickness_mm", "mil"),
     ],
 )
 def test_headers(header, field, unit):

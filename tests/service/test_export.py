@@ -76,7 +76,7 @@ def test_parquet_duckdb_and_matlab(source, tmp_path):
     with duckdb.connect(selection.export(tmp_path / "d", "duckdb"), read_only=True) as connection:
         assert connection.sql(
             "SELECT count(*) FROM histories JOIN tests USING (test_id)"
-        ).fetchone() == (histories.height,)
+        ).fetchall() == [(histories.height,)]
     mat = scipy.io.loadmat(selection.export(tmp_path / "m", "mat"), simplify_cells=True)
     assert set(mat["tests"]["specimen"]) == set(NAMES)
     assert mat["histories"][0]["force_kn"][:600].max() == 20
