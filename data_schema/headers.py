@@ -11,6 +11,7 @@ from shearbase.data_schema.registry import HISTORY_FIELDS, INPUT_FIELDS, TEST_FI
 from shearbase.data_schema.units import Unit, find_unit, require_unit
 
 _BRACKETED = re.compile(r"^(.*?)\s*[(\[{]([^()\[\]{}]*)[)\]}]\s*$", re.DOTALL)
+_SIGN_AFTER_UNIT = re.compile(r"([(\[][^()\[\]]+[)\]]) ?(\([+−-]\)|[+−-])$")
 _FULL_WIDTH = str.maketrans("（）［］", "()[]")
 _SEPARATOR = re.compile(r"[\s_,/]+")
 _NO_UNIT = ("", "-", "–", "#", "no.", "no", "text", "y/n", "yes/no")
@@ -27,7 +28,7 @@ class Header:
 
 def split_unit(text: str) -> Header:
     """`Height (ft)`, `peak load [kip]`, `height_mm` and `Height, m` all end in a unit."""
-    text = " ".join(text.translate(_FULL_WIDTH).split())
+    text = _SIGN_AFTER_UNIT.sub(r"\2 \1", " ".join(text.translate(_FULL_WIDTH).split()))
     if (match := _BRACKETED.match(text)) and match[2].strip() != "+":
         inside = match[2].strip()
         unit = find_unit(inside)

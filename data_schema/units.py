@@ -37,6 +37,7 @@ _DEFINITIONS: dict[str, dict[str, tuple[float, str]]] = {
     "force": {
         "kN": (1, "kilonewton kilonewtons"),
         "N": (1e-3, "newton newtons"),
+        "daN": (1e-2, ""),
         "lbf": (LBF_KN, "lb lbs pound pounds"),
         "kip": (LBF_KN * 1000, "kips"),
         "kgf": (KGF_KN, ""),
@@ -56,6 +57,7 @@ _DEFINITIONS: dict[str, dict[str, tuple[float, str]]] = {
     "stress": {
         "MPa": (1, "n/mm2"),
         "GPa": (1000, ""),
+        "kgf/cm2": (KGF_KN * 10, ""),
         "ksi": (KSI_MPA, ""),
         "psi": (KSI_MPA / 1000, ""),
     },

@@ -13,6 +13,9 @@ from shearbase.data_schema.units import Unit, require_unit, tidy, unit_symbols
 
 _SCREW_PREFIX = re.compile(r"^(#|no\.?|n°|nr\.?)\s*", re.IGNORECASE)
 _SCHEDULE = re.compile(r"([\d.,]+)\s*([a-z\"″”.]*)\s*/\s*([\d.,]+|-)\s*([a-z\"″”.]*)", re.I)
+_MIXED_SCHEDULE = re.compile(r"(\d+(?: ?[½¼¾]|[ -]\d/\d))(\"?) ?/ ?(\d+)(\"?)")
+# A stud or track by its designator, such as 350S162-43, which ends in its thickness in mils.
+_MEMBER = re.compile(r"\d{3,4} ?[ST] ?\d{3}-(\d{2,3})", re.IGNORECASE)
 _COUNT_WORDS = {"one": "1", "single": "1", "two": "2", "both": "2", "double": "2"}
 _BLANK_MEANS_NONE = ("modification", "openings", "finish")
 _NONE_WORDS = ("none", "no", "n", "false", "0", "nil", "unmodified")
@@ -38,7 +41,7 @@ def canonical_term(field: Field, text: str) -> str:
 
 def split_schedule(text: str) -> tuple[str, str] | None:
     """`6/12` or `4"/12"` as edge and field spacing."""
-    match = _SCHEDULE.fullmatch(text.strip())
+    match = _SCHEDULE.fullmatch(text.strip()) or _MIXED_SCHEDULE.fullmatch(text.strip())
     if match is None:
         return None
     edge, edge_unit, field, field_unit = match.groups()
@@ -96,6 +99,10 @@ def parse_value(
         return _parse_boolean(text)
     if field.kind == "date":
         return parse_date(text, date_order)
+    if (field.unit == "mil" or "nominal_thickness" in field.name) and (
+        member := _MEMBER.fullmatch(text)
+    ):
+        text = f"{member[1]} mil"
     if field.kind == "integer":
         text = _SCREW_PREFIX.sub("", _COUNT_WORDS.get(text.lower(), text))
     number = tidy(_parse_measure(field, text, unit, style))

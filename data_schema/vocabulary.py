@@ -48,3 +48,8 @@ BLANK_WORDS = frozenset(
 )
 # What heads the summary row that people put under a table.
 SUMMARY_WORDS = frozenset(("total", "totals", "sum", "average", "avg", "mean", "cov", "stdev"))
+# A formula that was saved with no value, as scripts write them.
+UNCALCULATED = "#UNCALCULATED!"
+SHEET_ERRORS = frozenset(
+    (UNCALCULATED, *"#DIV/0! #NAME? #NULL! #NUM! #REF! #VALUE! #SPILL! #CALC!".split())
+)

@@ -15,7 +15,17 @@ _WORDS = {
     "displacement": re.compile(r"disp|deform|deflec|drift|delta|^slip|weg$|dépl|despl|^[duδ]$"),
 }
 # Channels that loggers record beside the lateral ones, under the same words.
-_OTHER = re.compile(r"vertical|axial|gravity|uplift|anchor|hold|command|time|step|rate|out.of")
+_OTHER = re.compile(
+    r"vertical|axial|normal(?!i)|gravity|uplift|anchor|hold|command|target|set.?point|time|step|"
+    r"rate|out.of|scan|index|sample"
+)
+# A name of these words alone is the wall's own force or displacement, whatever stands beside it.
+_PLAIN = re.compile(
+    r"(force|load|shear|baseshear|disp|displ|displacement|deformation|deflection|drift|delta|ratio|"
+    r"angle|lateral|horizontal|applied|actuator|total|net|top|wall|store?y|cell|measured|"
+    r"kraft|weg|carga|forza|déplacement|desplazamiento)+"
+)
+_SCALE = re.compile(r"(?<![a-z])[x×*/] ?1[0e]|10 ?(\^|\*\*|⁻|³)|\b1e[+-]?\d", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -40,15 +50,18 @@ def names_a_channel(name: str) -> bool:
     return bool(_roles(name)) or split_unit(name[:200]).unit is not None
 
 
-def channels_of(names: list[str], units: list[str], width: int) -> list[Channel]:
+def channels_of(
+    names: list[str], units: list[str], width: int, percentages: set[int]
+) -> list[Channel]:
+    """`percentages` are the columns whose cells end in %, which outranks a header."""
     channels = []
     for index in range(width):
         name = names[index] if index < len(names) else ""
         own, below = split_unit(name).unit, find_unit(units[index]) if index < len(units) else None
-        # Where the two disagree there is no telling, so the unit must be given.
-        channels.append(
-            Channel(index, name, None if own and below and own != below else own or below)
-        )
+        # Where the two disagree, or the name scales them, the unit must be given.
+        is_unclear = (own and below and own != below) or _SCALE.search(name)
+        unit = None if is_unclear else own or below
+        channels.append(Channel(index, name, find_unit("%") if index in percentages else unit))
     return channels
 
 
@@ -70,21 +83,35 @@ def _named(channels: list[Channel], role: str, wanted: str | int) -> Channel:
     return found[0]
 
 
+def _is_other(channel: Channel) -> bool:
+    return _OTHER.search(channel.name.casefold()) is not None
+
+
+def _is_plain(channel: Channel) -> bool:
+    letters = re.sub(r"[\W\d_]", "", split_unit(channel.name[:200]).name.casefold())
+    return len(letters) == 1 or _PLAIN.fullmatch(letters) is not None
+
+
 def _recognized(channels: list[Channel], role: str, is_last_pair: bool) -> Channel:
     possible = [c for c in channels if c.unit is None or c.unit.dimension in DIMENSIONS[role]]
-    by_name = [
+    found = [
         c for c in possible if _roles(c.name) == (role,) or (role in _roles(c.name) and c.unit)
     ]
-    found = by_name or [c for c in possible if c.unit]
     # A drift beside a displacement is the same measurement, and needs a height.
     direct = [
         c
         for c in found
         if "drift" not in c.name.casefold() and not (c.unit and c.unit.dimension == "drift")
     ]
-    found = direct or found
+    if len(direct) == 1 and _is_plain(direct[0]):
+        found = direct
+    if not any(map(_is_plain, found)):
+        # "Strap force" or "Uplift" is the wall's own only where nothing else can be.
+        found += [c for c in possible if c.unit and c not in found and not (found and _is_other(c))]
+        if len(found) == 1 and _is_other(found[0]):
+            found += [c for c in possible if not (c.unit or _is_other(c) or _roles(c.name))]
     if not found and is_last_pair:
-        found = [c for c in possible if not _OTHER.search(c.name.casefold())]
+        found = [c for c in possible if not _is_other(c)]
     if len(found) != 1:
         raise InputError(
             f"cannot tell which column is the {role}: {', '.join(map(str, found or channels))}. "

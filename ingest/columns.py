@@ -45,7 +45,8 @@ def header_score(mapping: TableMapping, cells: list[str]) -> int:
 def is_units_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if not is_blank(cell.strip("()[]"))]
     units = sum(find_unit(cell) is not None for cell in filled)
-    return units > len(filled) / 2 and not any(cell[0].isdigit() for cell in filled)
+    are_most = 2 * units > len(filled) or 2 * units == len(filled) > 2
+    return are_most and not any(cell[0].isdigit() for cell in filled)
 
 
 def _identify(header: str, unit_cell: str, mapping: TableMapping) -> tuple[Field, Header] | None:
@@ -150,6 +151,17 @@ def identify_columns(grid: Grid, units: list[str], mapping: TableMapping) -> lis
     columns = [
         _column(index, header, units[index], mapping) for index, header in enumerate(headers)
     ]
+    for column in columns:
+        written = split_unit(column.header).unit or find_unit(units[column.index])
+        if (
+            column.field
+            and column.field.name in mapping.units
+            and written not in (None, column.unit)
+        ):
+            grid.notes.append(
+                f"Column {column.header!r} was read in {mapping.units[column.field.name]}, as the "
+                "mapping says, and not in the unit that the table gives."
+            )
     _settle_bare_thickness(columns, mapping, grid.notes)
     _settle_repeats(columns)
     return columns

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+import polars as pl
+
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.formula_guard import unguard
 from shearbase.data_schema.limits import MAX_COLUMNS, MAX_TESTS
 from shearbase.ingest.text_file import decode, read_bytes
-from shearbase.ingest.workbook import Workbook, is_workbook
+from shearbase.ingest.workbook import Sheet, Workbook, is_workbook
 
 Line = tuple[int, list[str]]
 HeaderScore = Callable[[list[str]], int]
@@ -23,11 +25,16 @@ _DELIMITERS = ",;\t|"
 
 @dataclass
 class Grid:
-    """`lines` holds the rows that are not empty, from the header on."""
+    """`lines` holds the rows that are not empty, from the header on.
+
+    `merged` holds the (row number, column index) of each cell filled from a merged one above it.
+    """
 
     name: str
     lines: list[Line]
     sheet: str | None = None
+    delimiter: str = ""
+    merged: set[tuple[int, int]] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
 
 
@@ -55,14 +62,18 @@ def _best_header(lines: Iterator[Line], score: HeaderScore) -> tuple[int, int]:
     return best[0], -best[1]
 
 
-def _sheet_lines(book: Workbook, sheet: str, rows: int | None = None) -> Iterator[Line]:
-    return ((n, list(cells)) for n, cells in enumerate(book.cells(sheet, rows).iter_rows(), 1))
+def _sheet_lines(cells: pl.DataFrame) -> Iterator[Line]:
+    return ((number, list(row)) for number, row in enumerate(cells.iter_rows(), 1))
+
+
+def _sheet_header(book: Workbook, sheet: str, score: HeaderScore) -> tuple[int, int]:
+    return _best_header(_sheet_lines(book.preview(sheet, _PREAMBLE_ROWS)), score)
 
 
 def _choose_sheet(book: Workbook, name: str, score: HeaderScore) -> str:
     if len(book.sheets) == 1:
         return book.sheets[0]
-    scores = {s: _best_header(_sheet_lines(book, s, _PREAMBLE_ROWS), score)[0] for s in book.sheets}
+    scores = {s: _sheet_header(book, s, score)[0] for s in book.sheets}
     best = max(scores.values())
     likely = [sheet for sheet, points in scores.items() if points >= min(max(best / 2, 3), best)]
     if len(likely) != 1:
@@ -85,6 +96,17 @@ def _from_header(lines: Iterator[Line], header_row: int, name: str) -> list[Line
     return kept
 
 
+def _fill_merged(body: dict[int, list[str]], sheet: Sheet) -> set[tuple[int, int]]:
+    """A cell that is merged over several rows holds for each of them."""
+    filled = set()
+    for (top, column), last in sheet.merged:
+        for number in range(top + 2, min(last + 1, sheet.cells.height) + 1):
+            if top + 1 in body and number in body and body[top + 1][column]:
+                body[number][column] = body[top + 1][column]
+                filled.add((number, column))
+    return filled
+
+
 def read_grid(
     path: Path,
     score: HeaderScore,
@@ -99,8 +121,9 @@ def read_grid(
         book = Workbook(raw, name)
         sheet = sheet or _choose_sheet(book, name, score)
         name = f"{name} (sheet {sheet!r})"
-        start = header_row or _best_header(_sheet_lines(book, sheet, _PREAMBLE_ROWS), score)[1]
-        return Grid(name, _from_header(_sheet_lines(book, sheet), start, name), sheet)
+        start, content = header_row or _sheet_header(book, sheet, score)[1], book.read(sheet)
+        lines = _from_header(_sheet_lines(content.cells), start, name)
+        return Grid(name, lines, sheet, merged=_fill_merged(dict(lines[1:]), content))
     text, inferred = decode(raw, name, encoding)
     head = text[:2_000_000]
     found = {d: _best_header(_text_lines(head, d, name), score) for d in _DELIMITERS}
@@ -108,7 +131,9 @@ def read_grid(
     start = header_row or found[delimiter][1]
     # Blank what lies above the header, so that a stray quote in a title cannot matter.
     text = "\n" * (start - 1) + text.split("\n", start - 1)[-1] if start > 1 else text
-    grid = Grid(name, _from_header(_text_lines(text, delimiter, name), start, name))
+    grid = Grid(
+        name, _from_header(_text_lines(text, delimiter, name), start, name), None, delimiter
+    )
     if inferred:
         grid.notes.append(
             f"{name} is not UTF-8 and was read as {inferred}. If names look wrong, set `encoding`."

@@ -16,6 +16,11 @@ from shearbase.ingest.text_file import decode, read_bytes
 from shearbase.ingest.workbook import Workbook, is_workbook
 
 SIMULATED_MARK = "# SIMULATED"
+# The flags that only the file can show, which a stored history keeps when it is reduced again.
+FILE_FLAGS = (
+    "skipped-lines footer cut-short remarks wrapped-lines force-unit-overridden "
+    "displacement-unit-overridden"
+).split()
 _SPARE_LINES = 10_000
 
 
@@ -44,12 +49,12 @@ def _text(raw: bytes, name: str, form: HistoryFormat) -> str:
     book = _workbook(raw, name)
     if (
         form.sheet is None
-        and len(filled := [s for s in book.sheets if book.cells(s, 50).height]) != 1
+        and len(filled := [s for s in book.sheets if book.preview(s, 50).height]) != 1
     ):
         raise InputError(
             f"{name} has the sheets {', '.join(map(repr, book.sheets))}. Name one with --sheet."
         )
-    cells = book.cells(form.sheet or filled[0])
+    cells = book.read(form.sheet or filled[0]).cells
     if cells.is_empty():
         return ""
     lines = pl.concat_str(pl.all().str.replace_all(r'[\t\r\n"]', " "), separator="\t")
@@ -67,7 +72,7 @@ def _channels(text: str, layout: Layout) -> list[Channel]:
     width = max(
         len(layout.names), *(filled_width(r) for r in rows if len(r) <= layout.width or not r[0])
     )
-    return channels_of(layout.names, layout.units, width)
+    return channels_of(layout.names, layout.units, width, layout.percentages)
 
 
 def list_channels(raw: bytes, name: str, form: HistoryFormat) -> list[Channel]:
@@ -114,7 +119,7 @@ def _convert(
         force * (force_unit.factor * (length / 1000 if length else 1)),
         flags,
         f"Displacement is column {moves} in {move_unit.symbol}; force is column {loads} in "
-        f"{force_unit.symbol}; {len(force):,} points from line {layout.start + 1}.",
+        f"{force_unit.symbol}.",
         height,
         length,
         any(line.startswith(SIMULATED_MARK) for line in layout.preamble),

@@ -7,13 +7,16 @@ from dataclasses import dataclass
 
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.values import is_blank
+from shearbase.data_schema.vocabulary import SHEET_ERRORS
 from shearbase.ingest.channels import names_a_channel
 from shearbase.ingest.columns import is_units_row
 
 WHITESPACE = " "
 _HEAD_LINES = 2000
-_NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\xa0\u202f ]*|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
-_COMMENT = re.compile(r"\s*\"?(#(?!N/A)|%(?![,;\t]|$)|//|!)+\s*")
+_NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\xa0\u202f ]*|[.,]\d+)([eEdD][+-]?\d+)?%?", re.ASCII)
+_ERRORS = "|".join(re.escape(error[1:]) for error in sorted((*SHEET_ERRORS, "#N/A")))
+_COMMENT = re.compile(rf"\s*\"?(#(?!{_ERRORS})|%(?![,;\t]|$)|//|!)+\s*")
+_QUOTED_NAMES = re.compile(r'(\s*"[^"]*"){2,}\s*')
 _NAME_WITH_UNIT = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")
 _WORDS_UP_TO_UNIT = re.compile(r"\S.*?[)\]]|\S+")
 
@@ -35,9 +38,17 @@ class Layout:
     misfit_names: int
     skipped: list[int]
 
+    @property
+    def percentages(self) -> set[int]:
+        return {i for row in self.sample for i, cell in enumerate(row) if cell.endswith("%")}
+
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    return is_blank(cell) or cell in SHEET_ERRORS
 
 
 def is_comment(line: str) -> bool:
@@ -95,7 +106,9 @@ def _header_cells(line: str, delimiter: str, width: int) -> list[str]:
     if comment := _COMMENT.match(line):
         line = '"' * ('"' in comment[0]) + line[comment.end() :]
     splits = [split_line(line, delimiter)]
-    if delimiter in (WHITESPACE, "\t"):
+    if delimiter == WHITESPACE and _QUOTED_NAMES.fullmatch(line):
+        splits = [re.findall(r'"([^"]*)"', line)]
+    elif delimiter in (WHITESPACE, "\t"):
         splits += [
             next(csv.reader([line.strip()[:100_000]], delimiter=" ", skipinitialspace=True), []),
             re.split(r"\s{2,}|\t", line.strip()),
@@ -120,12 +133,12 @@ def _first_run(lines: list[str], delimiter: str, numeric: list[int]) -> tuple[in
         numbers = sum(map(is_number, own))
         if (
             numbers >= (1 if run else 2)
-            and numbers >= len(own) - sum(map(is_blank, own)) - len(own) // 4
+            and numbers >= len(own) - sum(map(is_missing, own)) - len(own) // 4
         ):
             run.append(index)
             if len(run) == 3:
                 break
-        elif not all(map(is_blank, own)):
+        elif not all(map(is_missing, own)):
             strays, run = strays + run, []
     return (run or strays or [0])[0], strays
 
@@ -155,6 +168,10 @@ def find_layout(text: str, name: str) -> Layout:
     if sum(map(names_a_channel, names)) >= 2:
         # Text below a true header is a fault in the data, and no preamble.
         start = next((index for index in strays if index > (header or 0)), start)
+    if len(names) == filled - 1 and re.match(r'"1"\s+[^"]', lines[start]):
+        names = ["index", *names]  # R numbers its rows, and gives them no header.
+    elif len(names) == width + 1 and names[-1].lower().startswith(("comment", "remark", "note")):
+        names = names[:-1]
     units = above[unit_rows[-1]] if unit_rows else []
     fits = filled <= len(names) <= width
     return Layout(

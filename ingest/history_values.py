@@ -9,18 +9,19 @@ from numpy.typing import NDArray
 
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.numbers import DecimalStyle, decimal_style, parse_number
-from shearbase.data_schema.values import is_blank
 from shearbase.ingest.history_layout import (
     WHITESPACE,
     Layout,
     filled_width,
     is_comment,
+    is_missing,
     is_number,
     split_line,
 )
 
 Floats = NDArray[np.float64]
 _Cells = tuple[int, str, str]
+_NUMERALS = re.compile(r"[\d.,:/]+( [AP]M)?")
 
 
 def _regular(
@@ -57,18 +58,21 @@ def _rows(
 ) -> list[_Cells]:
     """(line number, the two cells) of each line of data."""
     repeated = set(layout.preamble)
+    # A logger that writes in blocks repeats its preamble with a new time.
+    restated = {_NUMERALS.sub("", line) for line in repeated if re.match(r"[^\W\d]{4}", line)}
     lines = [
         (number, cells)
         for number, line in enumerate(body.split("\n"), layout.start + 1)
         if not is_comment(line)
         and line not in repeated
+        and not (line[:1].isalpha() and _NUMERALS.sub("", line) in restated)
         and any(cells := split_line(line, layout.delimiter))
     ]
     leading = (0, *columns) if is_number(layout.sample[0][0]) else columns
 
     def has_text(cells: list[str]) -> bool:
         return any(
-            re.match(r"[^\W\d]", c) and not is_blank(c) for i in leading for c in cells[i : i + 1]
+            re.match(r"[^\W\d]", c) and not is_missing(c) for i in leading for c in cells[i : i + 1]
         )
 
     while lines and has_text(lines[-1][1]):
@@ -93,11 +97,14 @@ def _rows(
     return rows
 
 
-def _number(line: int, cell: str, style: DecimalStyle) -> float:
-    if is_blank(cell) or cell.lower().lstrip("+-") in ("inf", "nan"):
+def _number(line: int, cell: str, style: DecimalStyle, is_percentage: bool) -> float:
+    if is_missing(cell) or cell.lower().lstrip("+-") in ("inf", "nan"):
         return math.nan
     try:
-        return parse_number(re.sub(r"(?<=\d)[dD](?=[+-]?\d+$)", "e", cell), style)
+        value = parse_number(re.sub(r"(?<=\d)[dD](?=[+-]?\d+$)", "e", cell.rstrip("%")), style)
+        if value and cell.endswith("%") != is_percentage:
+            raise InputError("only some cells of its column are percentages; make them alike.")
+        return value
     except InputError as error:
         raise InputError(f"line {line}, value {cell[:40]!r}: {error}") from None
 
@@ -109,16 +116,16 @@ def read_columns(
     decimal: DecimalStyle | None,
     flags: dict[str, str],
 ) -> list[Floats]:
-    """A missing reading is NaN; a row that lacks both is no row."""
+    """A missing reading is NaN; rows that lack both are dropped at either end."""
     if max(columns) < layout.width and (regular := _regular(body, layout, columns, decimal)):
         first, second = regular
     else:
         rows = _rows(body, layout, columns, flags)
         style = decimal or decimal_style(cell for row in rows for cell in row[1:])
+        marked = [column in layout.percentages for column in columns]
         first, second = (
-            np.array([[_number(line, cell, style) for cell in cells] for line, *cells in rows])
-            .reshape(-1, 2)
-            .T
+            np.array([_number(row[0], row[1:][i], style, marked[i]) for row in rows])
+            for i in (0, 1)
         )
     has_first, has_second = np.isfinite(first), np.isfinite(second)
     if has_first.all() and has_second.all():
@@ -130,5 +137,6 @@ def read_columns(
     ):
         flags["wrapped-lines"] = "each reading spans two lines, which were joined"
         return [first[has_first], second[has_second]]
-    kept = has_first | has_second
+    has_any = has_first | has_second
+    kept = np.maximum.accumulate(has_any) & np.maximum.accumulate(has_any[::-1])[::-1]
     return [np.where(has_first, first, np.nan)[kept], np.where(has_second, second, np.nan)[kept]]

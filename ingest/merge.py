@@ -15,6 +15,10 @@ def undirected(name: str) -> str:
     return name.removeprefix("positive_").removeprefix("negative_")
 
 
+def _side_of(name: str) -> str:
+    return name.removesuffix(undirected(name))
+
+
 @cache
 def family_of(name: str) -> str:
     return INPUT_FIELDS[name].family or undirected(name)
@@ -33,7 +37,13 @@ def changed_fields(before: Record, after: Record) -> list[str]:
 def _kept_from(stored: Record, given: Record) -> Record:
     """Stored values of the columns that the table lacks, unless the row makes them stale."""
     fresh = complete({name: stored.get(name) for name in ("system", "sheathing_material")} | given)
-    stale = {family_of(n) for n in given if not _same(fresh.get(n), stored.get(n))}
+    stale = {
+        (family_of(name), side)
+        for name in given
+        if not _same(fresh.get(name), stored.get(name))
+        # A new mean outdates both directions; a new direction, only itself and the mean.
+        for side in (("", _side_of(name)) if _side_of(name) else ("", "positive_", "negative_"))
+    }
     resized = {
         size
         for size in _SIZE_OF.values()
@@ -41,7 +51,7 @@ def _kept_from(stored: Record, given: Record) -> Record:
     }
     kept = {}
     for name, value in stored.items():
-        if name in INPUT_FIELDS and family_of(name) not in stale:
+        if name in INPUT_FIELDS and (family_of(name), _side_of(name)) not in stale:
             # Whether the load or the load per length was the reported one is not recorded,
             # so a new size keeps neither.
             if _SIZE_OF.get(undirected(name)) not in resized:

@@ -1,5 +1,7 @@
 """A table of tests, read into records in stored units, with every unreadable cell listed."""
 
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -11,7 +13,7 @@ from shearbase.data_schema.fields import Field, Value, spelling_key
 from shearbase.data_schema.numbers import DecimalStyle, decimal_style
 from shearbase.data_schema.units import find_unit
 from shearbase.data_schema.values import parse_option, parse_value, split_schedule
-from shearbase.data_schema.vocabulary import NAMED_CYCLIC_PROTOCOLS, SUMMARY_WORDS
+from shearbase.data_schema.vocabulary import NAMED_CYCLIC_PROTOCOLS, SHEET_ERRORS, SUMMARY_WORDS
 from shearbase.ingest.columns import (
     EXTRA_PREFIX,
     Column,
@@ -23,6 +25,8 @@ from shearbase.ingest.grid import Grid, Line, read_grid
 from shearbase.ingest.mapping import MAPPABLE, TableMapping
 
 _NAMED_PROTOCOLS = {spelling_key(name): name for name in NAMED_CYCLIC_PROTOCOLS}
+_COMMENT_MARKS = ("#", "%", "//")
+_SHEET_DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 
 
 @dataclass
@@ -61,7 +65,11 @@ class _CellReader:
             return {cells[i] for _, cells in body for i in indexes if i < len(cells)}
 
         style: DecimalStyle = mapping.decimal or decimal_style(cells_of("number", "integer"))
-        self._style = "point-only" if grid.sheet and style in ("comma", "mixed") else style
+        if grid.sheet and style in ("comma", "mixed"):
+            style = "point-only"
+        elif grid.delimiter == ";" and style == "point" and not mapping.decimal:
+            style = "point-only"  # Semicolons speak for decimal commas, so 21,450 is in doubt.
+        self._style = style
         self._order = mapping.date_order or date_order(cells_of("date"))
         self._words = {
             name: {word.casefold(): term for word, term in words.items()}
@@ -75,23 +83,34 @@ class _CellReader:
         return self._known[column.index, text]
 
     def _read(self, column: Column, target: Field, text: str) -> Record:
-        def parse(text: str) -> Value:
-            return parse_value(target, text, column.unit, self._style, self._order)
-
+        if text in SHEET_ERRORS:
+            raise InputError("its formula has no value; recalculate and save, or clear the cell.")
+        if target.is_numeric and _SHEET_DATE.fullmatch(text):
+            raise InputError("the spreadsheet made this a date; format it as text and retype it.")
         text = self._words.get(target.name, {}).get(text.casefold(), text)
-        if target.name == "edge_spacing_mm" and (schedule := split_schedule(text)):
-            return {target.name: parse(schedule[0]), "field_spacing_mm": parse(schedule[1])}
-        if target.name == "protocol" and (named := _NAMED_PROTOCOLS.get(spelling_key(text))):
-            return {target.name: parse(text), "protocol_name": named}
-        return {target.name: parse(text)}
+        return _fields_in(
+            target,
+            text,
+            lambda part: parse_value(target, part, column.unit, self._style, self._order),
+        )
+
+
+def _fields_in(target: Field, text: str, parse: Callable[[str], Value]) -> Record:
+    """A screw schedule, and a protocol's name, each say two things."""
+    if target.name == "edge_spacing_mm" and (schedule := split_schedule(text)):
+        return {target.name: parse(schedule[0]), "field_spacing_mm": parse(schedule[1])}
+    if target.name == "protocol" and (named := _NAMED_PROTOCOLS.get(spelling_key(text))):
+        return {target.name: parse(text), "protocol_name": named}
+    return {target.name: parse(text)}
 
 
 def _constants(mapping: TableMapping) -> Record:
-    constants = {}
+    constants: Record = {}
     for name, value in mapping.constants.items():
         target = MAPPABLE[name]
         unit = find_unit(mapping.units.get(name, target.unit))
-        constants[name] = parse_option(target, value, unit)
+        found = _fields_in(target, str(value), partial(parse_option, target, unit=unit))
+        constants = found | constants | {name: found[name]}
     return constants
 
 
@@ -127,13 +146,32 @@ def _read_row(
     return row
 
 
+def _is_comment(cells: list[str], width: int) -> bool:
+    """A specimen may be called #1, and its row may end early."""
+    is_numbered = cells[0][1:2].isdigit()
+    is_sparse = not any(cells[1:]) or (len(cells) < width and not is_numbered)
+    return cells[0].startswith(_COMMENT_MARKS) and is_sparse
+
+
+def _misplaced(grid: Grid, body: list[Line], columns: list[Column]) -> Iterator[Problem]:
+    """Rows and cells that would pass for results of their own."""
+    plain = {cells[0] for _, cells in body if not cells[0].startswith(_COMMENT_MARKS)} - {""}
+    for number, cells in body:
+        if cells[0] not in plain and cells[0].lstrip("#%/ ") in plain:
+            message = "the row seems commented out; remove the row, or the mark."
+            yield Problem(number, columns[0].header, cells[0], message)
+    for number, index in sorted(grid.merged):
+        if (target := columns[index].field) and target.group.startswith("Results"):
+            message = "one result is merged over several tests; give each its own, or none."
+            yield Problem(number, columns[index].header, "", message)
+
+
 def _split_body(grid: Grid) -> tuple[list[str], list[Line]]:
     """The units row, if there is one, and the rows of tests."""
     (_, header), *lines = grid.lines
     body, skipped = [], []
     for number, cells in lines:
-        is_sparse = len(cells) < len(header) or not any(cells[1:])
-        if cells == header or (cells[0].startswith(("#", "%", "//")) and is_sparse):
+        if cells == header or _is_comment(cells, len(header)):
             skipped.append(str(number))
         else:
             body.append((number, cells))
@@ -160,6 +198,9 @@ def read_table(path: Path, mapping: TableMapping) -> Table:
     units, body = _split_body(grid)
     columns = identify_columns(grid, units, mapping)
     problems = [Problem(header_row, c.header, "", c.fault) for c in columns if c.fault]
+    problems += _misplaced(grid, body, columns)
+    if marked := [str(n) for n, cells in body if re.match(r"(#|%|//)\D", cells[0])]:
+        grid.notes.append(f"Read as tests despite a comment mark: rows {', '.join(marked[:20])}.")
     reader, constants = _CellReader(grid, body, columns, mapping), _constants(mapping)
     rows = [_read_row(line, columns, reader, problems) for line in body]
     for row in rows:

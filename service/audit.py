@@ -16,8 +16,7 @@ from shearbase.result import Result
 _NOTE = (
     "The entries printed in Tables 1 to 4 of Zhang, Rogers and Schafer do not pool to the totals "
     "that its Table 5 uses. Both are shown, and neither is adjusted. `listed_n` adds up the "
-    "printed "
-    "counts; `pooled_n` leaves out entries with no printed mean."
+    "printed counts; `pooled_n` leaves out entries with no printed mean."
 )
 
 

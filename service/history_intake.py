@@ -1,7 +1,7 @@
 """The histories of an ingest: read, reduced and staged one by one, so that memory stays flat."""
 
 import hashlib
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, replace
@@ -17,7 +17,7 @@ from shearbase.data_schema.errors import InputError, Problem
 from shearbase.data_schema.tables import SCHEMAS, frame_of
 from shearbase.db.snapshot import Snapshot
 from shearbase.db.transaction import Transaction
-from shearbase.ingest.history import History, read_history
+from shearbase.ingest.history import FILE_FLAGS, History, read_history
 from shearbase.ingest.linking import Link, Links
 from shearbase.ingest.mapping import ReductionMapping
 from shearbase.ingest.table import Row
@@ -69,6 +69,7 @@ class Intake:
         self._frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
         self._replaced: set[str] = set()
         self.changes: dict[str, list[str]] = {}
+        self.readings: Counter[str] = Counter()
 
     def _parameters(self, row: Row, stored: Record | None) -> Parameters:
         """From the options, else the row, else as the test was last reduced."""
@@ -95,7 +96,11 @@ class Intake:
             arrays.append(
                 rows[column].to_numpy() * (sizes[-1] / stored[used] if stored[used] else 1)
             )
-        return History(arrays[0], arrays[1], {}, "", sizes[0], sizes[1])
+        flags = self._base.table("flags").filter(
+            pl.col("flag").is_in(FILE_FLAGS), test_id=record["test_id"]
+        )
+        kept = dict(flags.select("flag", "detail").rows())
+        return History(arrays[0], arrays[1], kept, "", sizes[0], sizes[1])
 
     def _add(
         self, record: Record, history: History, file: str, parameters: Parameters, is_resized: bool
@@ -185,6 +190,7 @@ class Intake:
                 parameters = self._parameters(row, stored)
                 if link and reading:
                     self._add(record, reading.result(), link.name, parameters, test_id in resized)
+                    self.readings[reading.result().reading] += 1
                     progress(f"Reduced the histories of {count:,} of {len(named):,} tests")
                 elif stored and (
                     test_id in resized or not asdict(parameters).items() <= stored.items()

@@ -25,6 +25,7 @@ from shearbase.quality import quality_flags
 
 # With fewer histories to read, a second process for the suite saves nothing.
 _HISTORIES_WORTH_A_WORKER = 20
+_READINGS_SHOWN = 20
 _STATUSES = ("added", "changed", "unchanged", "refused")
 
 
@@ -164,6 +165,10 @@ class _Ingest:
         }
         tests = frame_of(outcomes, kinds)
         notes = list(self._table.notes)
+        notes += [
+            f"{count} of the histories: {reading}"
+            for reading, count in self._intake.readings.most_common(_READINGS_SHOWN)
+        ]
         if extras := [
             c.header
             for c in self._table.columns

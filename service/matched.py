@@ -24,7 +24,8 @@ _SHOWN = (
 # Flags that cast doubt on a peak, as opposed to those that only describe the record.
 _DOUBTFUL = (
     "unit-slip|peak-mismatch|duplicate-history|peak-not-reached|few-points|one-direction|"
-    "asymmetric|jump|force-unit-overridden|peak-off-envelope|uncorrelated"
+    "asymmetric|jump|force-unit-overridden|peak-off-envelope|uncorrelated|erratic|"
+    "saturated|starts-loaded"
 )
 
 

@@ -18,6 +18,7 @@ from shearbase.ingest.channels import evident_roles
 from shearbase.ingest.history import History, list_channels, parse_history
 from shearbase.ingest.mapping import HistoryFormat
 from shearbase.ingest.text_file import read_bytes
+from shearbase.quality import implausible
 
 if TYPE_CHECKING:
     from shearbase.selection import Selection
@@ -106,6 +107,7 @@ def reduction_of(
     except InputError as error:
         raise InputError(f"{name} cannot be reduced: {error}") from None
     reduced.flags[""].update(history.flags)
+    reduced.flags[""].update(implausible(reduced.responses["average"], "computed"))
     rows = []
     for direction, values in reduced.responses.items():
         scopes = [
@@ -117,7 +119,8 @@ def reduction_of(
         rows.append({"direction": direction, **values, "flags": codes})
     table = pl.DataFrame(rows)
     table = table.select(pl.exclude("flags"), "flags")
-    notes = [history.reading, f"Loading: {reduced.loading}, {len(reduced.cycles)} cycles."]
+    counts = f"{len(reduced.cycles)} cycles, {len(history.force_kn):,} points"
+    notes = [history.reading, f"Loading: {reduced.loading}, {counts}."]
     notes += [f"Flag {row['flag']}: {row['detail']}." for row in reduced.flag_rows()]
     if history.is_simulated:
         table = table.with_columns(origin=pl.lit("simulated"))

@@ -12,12 +12,15 @@ from shearbase.data_schema.units import INCH_MM, KGF_KN, LBF_KN
 
 _RECOMPUTED = (
     "peak-mismatch",
+    "failure-mismatch",
     "unit-slip",
     "duplicate-history",
     "protocol-mismatch",
     "one-direction",
 )
 _PEAK_TOLERANCE = 0.05
+# Laboratories define failure differently, so only a gross difference counts.
+_FAILURE_FACTOR = 2
 _SLIPS = {
     "N and kN": 1000,
     "lbf and kN": 1 / LBF_KN,
@@ -27,7 +30,7 @@ _SLIPS = {
     "in and mm": INCH_MM,
 }
 # Plausible for any wall; a slip of a unit moves a value by a factor of 4 to 1000.
-_PLAUSIBLE = {"peak_shear_kn_per_m": (0.2, 2000), "failure_drift_pct": (0.03, 25)}
+_PLAUSIBLE = {"peak_shear_kn_per_m": (0.2, 2000), "failure_drift_pct": (0.1, 25)}
 
 _Flag = tuple[str, str]
 
@@ -63,15 +66,20 @@ def _against_reported(computed: dict[str, Record], reported: dict[str, Record]) 
                 )
             elif name == "peak_load_kn" and abs(ours / theirs - 1) > _PEAK_TOLERANCE:
                 yield "peak-mismatch", detail
+            elif not 1 / _FAILURE_FACTOR < ours / theirs < _FAILURE_FACTOR:
+                yield "failure-mismatch", detail
+
+
+def implausible(results: Record, basis: str) -> Iterator[_Flag]:
+    for name, (low, high) in _PLAUSIBLE.items():
+        if (value := results.get(name)) and not low <= value <= high:
+            yield "unit-slip", f"the {basis} {name} is {value:.4g}, outside {low:g} to {high:g}"
 
 
 def _of_one_test(wall: Record, results: dict[str, dict[str, Record]]) -> Iterator[_Flag]:
     computed = results["computed"]
     for basis, directions in results.items():
-        for name, (low, high) in _PLAUSIBLE.items():
-            value = directions.get("average", {}).get(name)
-            if value and not low <= value <= high:
-                yield "unit-slip", f"the {basis} {name} is {value:.4g}, outside {low:g} to {high:g}"
+        yield from implausible(directions.get("average", {}), basis)
     if computed:
         yield from _against_reported(computed, results["reported"])
         if wall["protocol"] == "monotonic" and len(computed) == 3:

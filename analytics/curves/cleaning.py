@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 Flags = dict[str, str]
 
 _FEW_POINTS = 10
+# Under this many, a record is digitized or an envelope, and its steps say nothing of a sensor.
+_FEW_READINGS = 50
+_LEAST_SPIKE = 0.02
 _SMOOTHING_WIDTHS = (3, 7, 15, 31)
 # The median of |second difference| of white noise, over its standard deviation.
 _MEDIAN_PER_SIGMA = 0.6745 * 6**0.5
@@ -28,10 +31,10 @@ class Curve:
 def _spikes(values: Floats, name: str, flags: Flags) -> list[int]:
     """Runs of up to three readings that leap away from a steady signal and straight back."""
     steps = np.abs(np.diff(values))
-    if len(values) < 50 or steps.max() <= 0.1 * np.ptp(values):
+    if len(values) < _FEW_READINGS or steps.max() <= _LEAST_SPIKE * np.ptp(values):
         return []
     low, high = np.percentile(values, (1, 99))
-    leaps = np.flatnonzero(steps > max(0.1 * (high - low), 8 * np.percentile(steps, 90)))
+    leaps = np.flatnonzero(steps > max(_LEAST_SPIKE * (high - low), 8 * np.percentile(steps, 90)))
     found: list[int] = []
     for before in leaps[leaps > 0]:
         for after in range(before + 2, min(before + 5, len(values) - 1)):
@@ -41,7 +44,7 @@ def _spikes(values: Floats, name: str, flags: Flags) -> list[int]:
                 found += range(before + 1, after)
                 break
     rest = np.abs(np.delete(values, found))
-    if np.diff(rest, prepend=0).max() > max(0.5 * rest.max(), 20 * np.percentile(steps, 90)):
+    if np.diff(rest).max() > max(0.5 * rest.max(), 20 * np.percentile(steps, 90)):
         flags["jump"] = f"the {name} leaps by over half its range in one step; check the sensor"
     return found
 
@@ -121,9 +124,24 @@ def _from_the_origin(displacement: Floats, force: Floats) -> tuple[Floats, Float
     return d, f
 
 
+def _doubt_sensors(displacement: Floats, force: Floats, flags: Flags) -> None:
+    if len(force) < _FEW_READINGS:
+        return
+    size, travel = np.abs(force), np.ptp(displacement)
+    first = np.abs(np.diff(displacement[:12]))
+    if size[1] < 0.05 * size.max() and first[0] > max(0.02 * travel, 20 * first[1:].max()):
+        flags["jump"] = "the displacement leaps under no load after its first row; check its zero"
+    top = np.flatnonzero(size == size.max())
+    held = max(np.split(top, np.flatnonzero(np.diff(top) > 1) + 1), key=len)
+    # A drawn curve may have a true plateau. A sensor's noise stops only at the end of its range.
+    if len(held) > 10 and np.ptp(displacement[held]) > 0.05 * travel and noise_level(force):
+        flags["saturated"] = f"the force sticks at {size.max():.4g} kN; check the load cell's range"
+
+
 def clean(displacement: Floats, force: Floats, flags: Flags) -> Curve:
     """Force is never smoothed or shifted, so that the peak stays a value that was measured."""
     displacement, force = _readings(displacement, force, flags)
+    _doubt_sensors(displacement, force, flags)
     noise = noise_level(displacement)
     if noise > 1e-5 * np.ptp(displacement):
         displacement = _smoothed(displacement, noise)
@@ -131,8 +149,11 @@ def clean(displacement: Floats, force: Floats, flags: Flags) -> Curve:
     if _is_two_sided_envelope(displacement, force):
         displacement, force = _from_the_origin(displacement, force)
     elif abs(force[0]) > 0.05 * np.abs(force).max():
-        if abs(force[0]) > 0.2 * np.abs(force).max():
-            flags["starts-loaded"] = f"the first force is {force[0]:.4g} kN; check the zero"
+        is_away = abs(start) > max(0.01 * np.ptp(displacement), 4 * noise)
+        if is_away or abs(force[0]) > 0.2 * np.abs(force).max():
+            flags["starts-loaded"] = (
+                f"it starts at {start:.4g} mm and {force[0]:.4g} kN, and neither was zeroed"
+            )
     elif abs(start) > 4 * noise:
         displacement = displacement - start
         if abs(start) > 0.01 * np.abs(displacement).max():

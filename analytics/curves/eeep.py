@@ -76,6 +76,9 @@ def fit_eeep(x: Floats, y: Floats, parameters: Parameters, flags: Flags) -> dict
     failure = _failure(x, y, top, parameters.failure_fraction, flags)
     if x[top] >= 0.99 * x[-1] and "failure-not-reached" in flags:
         flags["peak-not-reached"] = "the load is still rising at the largest displacement"
+    after = min(int(x.searchsorted(failure, "right")), len(x) - 1)
+    if "failure-not-reached" not in flags and (failure < 1.005 * x[top] or y[after] < 0.1 * peak):
+        flags["sudden-drop"] = "the load vanishes at once: a fracture, or a test or sensor stopped"
     cap = parameters.displacement_cap_mm
     if cap is not None and cap < failure:
         failure = cap

@@ -82,6 +82,12 @@ def _doubt_record(reduced: Reduced, excursions: list[Excursion]) -> None:
     peaks = [reduced.responses[direction]["peak_load_kn"] for direction in reduced.envelopes]
     if min(peaks) < 0.7 * max(peaks):
         flags["asymmetric"] = f"the peaks are {peaks[0]:.4g} and {peaks[1]:.4g} kN; check the mean"
+    stiffnesses = [reduced.responses[d]["elastic_stiffness_kn_per_mm"] for d in reduced.envelopes]
+    if max(stiffnesses) > 4 * min(stiffnesses):
+        flags.setdefault("asymmetric", "one direction is over 4 times as stiff; check the zero")
+    ends = (curve.displacement.max(), -curve.displacement.min())
+    if len(peaks) == 1 and min(ends) > 0.5 * max(ends):
+        flags["asymmetric"] = "one direction carries under 10% of the peak, and was left out"
     is_away = (
         len(peaks) == 2 and abs(curve.displacement[-1]) > 0.1 * np.abs(curve.displacement).max()
     )

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-import polars as pl
-
 from shearbase.charts import calibration as charts
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.ingest.published import citation
@@ -90,7 +88,8 @@ def factor_blocks(results: Data) -> Iterator[Block]:
     yield Heading("The paper's totals against its own entries", 3)
     yield Paragraph(
         "The entries printed in the paper's Tables 1 to 4 do not pool to the totals that its "
-        "Table 5 uses. Neither is adjusted."
+        "Table 5 uses. Neither is adjusted.",
+        "lead",
     )
     rows = [
         [
@@ -131,6 +130,21 @@ def _methods_table(case: Data) -> Table:
     return table_from(f"At β = {beta:g}, and what the current factor achieves", rows, 2, marked)
 
 
+def _p_value(row: Data) -> str:
+    return "below 0.001" if row["p_value"] and row["p_value"] < 0.001 else fixed(row["p_value"])
+
+
+def _trend_row(row: Data) -> dict[str, str]:
+    return {
+        "Field": TEST_FIELDS[row["field"]].title(),
+        "From": fixed(row["low"], "g"),
+        "To": fixed(row["high"], "g"),
+        "Change in P": fixed(row["change_in_p"]),
+        "r": fixed(row["correlation"]),
+        "p-value": _p_value(row),
+    }
+
+
 def _diagnosis_blocks(case: Data) -> Iterator[Block]:
     found = {topic: frame(rows) for topic, rows in case["diagnoses"].items()}
     statistics = {"n": "n", "pm": "Pm", "vp": "VP", "phi": "φ"}
@@ -150,22 +164,10 @@ def _diagnosis_blocks(case: Data) -> Iterator[Block]:
         **statistics,
         phi_change="Change",
     )
-    yield table_of(
-        "Trends of P",
-        found["trends"].with_columns(
-            pl.col("field").replace(
-                {name: TEST_FIELDS[name].title() for name in found["trends"]["field"]}
-            )
-        ),
-        field="Field",
-        low="From",
-        high="To",
-        change_in_p="Change in P",
-        correlation="r",
-        p_value="p-value",
-    )
+    if trends := list(map(_trend_row, case["diagnoses"]["trends"])):
+        yield table_from("Trends of P", trends, 1)
     fits = " and ".join(
-        f"{fixed(row['p_value'])} for a {row['distribution']} P" for row in case["diagnoses"]["fit"]
+        f"{_p_value(row)} for a {row['distribution']} P" for row in case["diagnoses"]["fit"]
     )
     yield figures(
         (
@@ -260,10 +262,9 @@ def method_blocks(results: Data) -> Iterator[Block]:
     yield Heading("Method and sources")
     yield Paragraph(
         "P is tested over predicted strength, with mean Pm and coefficient of variation VP. "
-        "The closed "
-        "form is φ = Cφ Mm Fm Pm exp(−β √(VM² + VF² + CP VP² + VQ²)). FORM and sampling take the "
-        "resistance as lognormal. Table A uses the paper's Mm = Fm = 1, VM = 0 and VF = "
-        "0.05, with no CP."
+        "The closed form is φ = Cφ Mm Fm Pm exp(−β √(VM² + VF² + CP VP² + VQ²)). FORM and "
+        "sampling take the resistance as lognormal. Table A uses the paper's Mm = Fm = 1, VM = 0 "
+        "and VF = 0.05, with no CP."
     )
     models = {
         m["name"]: m for case in results["cases"] for m in case["provenance"].get("load_models", [])

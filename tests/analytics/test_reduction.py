@@ -224,3 +224,28 @@ def test_thinning_keeps_the_extremes():
     kept = thinned(d, f, 500)
     assert len(kept) < 600
     assert (f[kept].max(), f[kept].min(), d[kept].max()) == (f.max(), f.min(), d.max())
+
+
+def _clipped(d, f):
+    return d, np.minimum(f + np.random.default_rng(0).normal(0, 0.02, len(f)), 17)
+
+
+@pytest.mark.parametrize(
+    ("make", "disturb", "flag"),
+    [
+        (cyclic_history, lambda d, f: (d + 150, f + 1.4), "starts-loaded"),
+        (cyclic_history, lambda d, f: (d, np.where(f < 0, 0.08 * f, f)), "asymmetric"),
+        (monotonic_history, lambda d, f: ([0, *(d + 20)], [0, *f]), "jump"),
+        (monotonic_history, lambda d, f: ([*d[:400], d[399]], [*f[:400], 0]), "sudden-drop"),
+        (monotonic_history, lambda d, f: (np.minimum(d, 30), f), "sudden-drop"),
+        (monotonic_history, _clipped, "saturated"),
+    ],
+)
+def test_a_doubtful_sensor_is_flagged(make, disturb, flag):
+    assert flag in codes(reduced(*disturb(*make(BACKBONE))))
+
+
+def test_a_small_spike_is_not_the_peak():
+    d, f = monotonic_history(BACKBONE)
+    f[560] += 1.5
+    assert average(d, f)["peak_load_kn"] == pytest.approx(20, abs=0.01)

@@ -171,3 +171,47 @@ def test_input_beyond_the_limits_is_refused(tmp_path, monkeypatch):
         archive.writestr("sheet.xml", "0" * 2000)
     with pytest.raises(shearbase.InputError, match="unpacks"):
         workbook.Workbook(packed.getvalue(), "book.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "expected"),
+    [
+        ("Stud", "350S162-43", {"framing_nominal_thickness_mm": 1.0922}),
+        ("Screw schedule (in)", "2-1/2/12", {"edge_spacing_mm": 63.5, "field_spacing_mm": 304.8}),
+        ("Peak load (kN) (-)", "-18", {"negative_peak_load_kn": 18}),
+    ],
+)
+def test_more_of_what_engineers_type(tmp_path, header, cell, expected):
+    path = write(tmp_path / "t.csv", f"Specimen,Program,{header},Note", f"#1,Lab,{cell}")
+    (row,) = read_table(path, TableMapping()).rows
+    assert row.given == {"specimen": "#1", "program": "Lab", "note": None} | expected
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (("Program,Specimen,Note", "Lab,A,x", "#Lab,B,excluded"), "commented out"),
+        (("Specimen;Peak load (kN);Ductility", "A;21,450;4.5"), "thousands separator"),
+        (("Specimen,Screw schedule (in)", "A,2024-06-12 00:00:00"), "made this a date"),
+    ],
+)
+def test_a_doubtful_row_is_refused(tmp_path, lines, message):
+    (problem,) = read_table(write(tmp_path / "t.csv", *lines), TableMapping()).problems
+    assert message in problem.message
+
+
+def test_constants_read_as_cells_do_and_an_overridden_unit_is_noted(tmp_path):
+    mapping = TableMapping(
+        units={"peak_load_kn": "kip"}, constants={"edge_spacing_mm": '6"/12"', "protocol": "CUREE"}
+    )
+    table = read_table(write(tmp_path / "t.csv", "Specimen,Peak load (kN)", "A,2"), mapping)
+    given = table.rows[0].given
+    assert (given["field_spacing_mm"], given["protocol_name"]) == (304.8, "CUREE")
+    assert "was read in kip" in table.notes[0]
+
+
+def test_correcting_one_direction_keeps_the_other(empty, tmp_path):
+    header = "program,specimen,system,positive_peak_load_kn"
+    empty.ingest(write(tmp_path / "a.csv", f"{header},negative_peak_load_kn", "L,A,other,20,18"))
+    empty.ingest(write(tmp_path / "b.csv", header, "L,A,other,21"))
+    assert empty.select().tests["peak_load_kn"].item() == 19.5

@@ -146,3 +146,20 @@ def test_a_simulated_file_cannot_pass_as_measured(empty, tmp_path):
         empty.ingest(
             write(tmp_path / "t.csv", f"{HEADER},history_file", f"{wall_line('a')},{file}")
         )
+
+
+def test_a_new_height_keeps_the_flags_of_the_file(empty, tmp_path):
+    table = collection(tmp_path, {"A": 20})
+    mapping = write(tmp_path / "m.toml", "[history]", 'force_unit = "kip"')
+    report = empty.ingest(table, mapping=mapping)
+    assert any("force is column 2 (Force (kN)) in kip" in note for note in report.notes)
+    empty.ingest(write(tmp_path / "b.csv", "program,specimen,height_mm", "Lab,A,2438"))
+    assert empty.table("flags")["flag"].to_list() == ["force-unit-overridden"]
+
+
+def test_a_gross_difference_in_failure_displacement_is_flagged(empty, tmp_path):
+    empty.ingest(collection(tmp_path, {"A": 20}))
+    lines = ("program,specimen,failure_displacement_mm", "Lab,A,12")
+    assert (
+        empty.ingest(write(tmp_path / "b.csv", *lines)).flags["flag"].item() == "failure-mismatch"
+    )

@@ -1,0 +1,70 @@
+"""Which columns are taken, and how loggers lay them out."""
+
+import numpy as np
+import pytest
+
+from shearbase import InputError, reduce_file
+from support import history_lines
+
+PAIRS = [line.split(",") for line in history_lines()[1:]]
+
+
+def file(header, pattern, pairs=PAIRS):
+    rows = (pattern.format(d=d, f=f, i=i) for i, (d, f) in enumerate(pairs, 1))
+    return "\n".join((header, *rows, "")).encode()
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Disp (mm),Actuator (kN),Strap force (kN)",
+        "Disp (mm),Actuator (kN),HD1 load (kN)",
+        "Disp (mm),Fh (kN),Normal force (kN)",
+        "Actuator stroke (mm),Load (kN),Slip (mm)",
+        "Story drift (mm),Load (kN),Base displacement (mm)",
+        "Top LVDT (mm),Load (kN),Diagonal deformation (mm)",
+        "LVDT1 (mm),Load (kN),Target disp (mm)",
+        "Top LVDT,Load (kN),Uplift (mm)",
+        "Disp (mm),Load x10 (kN),Time (s)",
+    ],
+)
+def test_a_rival_channel_or_a_scale_is_never_guessed(header):
+    with pytest.raises(InputError, match=r"Give --\w+-(column|unit)"):
+        reduce_file(file(header, "{d},{f},{i}"))
+
+
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [
+        ("Top displacement (mm),Lateral load (kN),LVDT2 (mm),HD1 (kN)", "{d},{f},{i},{i}"),
+        ("Time,Axial Displacement,Axial Force\ns,mm,kN", "{i},{d},{f}"),
+        ('"Displacement (mm)" "Force (kN)"', '"{i}" {d} {f}'),
+        ("X_Value\tDisp (mm)\tLoad (kN)\tComment", "{i}\t{d}\t{f}"),
+        ('"TIMESTAMP","RECORD","Disp","Load"\n"TS","RN","mm","kN"', '"noon",{i},{d},{f}'),
+        ("Disp (mm),Load (daN)", "{d},{f}e2"),
+    ],
+)
+def test_plain_channels_are_found(header, pattern):
+    table = reduce_file(file(header, pattern)).table
+    assert table.select("peak_load_kn", "peak_displacement_mm").row(-1) == pytest.approx((20, 50))
+
+
+def test_a_preamble_that_returns_with_a_new_time_is_skipped():
+    block = "Data Acquisition\t\t\tTime:\t{}\tSec\nTime\tDisp\tForce\ns\tmm\tkN"
+    parts = (file(block.format(at), "{i}\t{d}\t{f}", PAIRS[at : at + 300]) for at in (0, 300))
+    assert reduce_file(b"".join(parts)).curve.height == 600
+
+
+@pytest.mark.parametrize("hole", [("NaN", "NaN"), ("#VALUE!", "1.0"), ("1.0", "#DIV/0!")])
+def test_a_hole_is_flagged(hole):
+    pairs = [*PAIRS[:300], *[hole] * 20, *PAIRS[320:]]
+    assert "gaps" in reduce_file(file("Disp (mm),Load (kN)", "{d},{f}", pairs)).table["flags"][0]
+
+
+def test_cells_that_end_in_a_percent_sign_are_drifts():
+    content = file("Drift (rad),Load (kN)", "{d}%,{f}")
+    table = reduce_file(content, height_mm=100).table
+    assert np.isclose(table["peak_displacement_mm"][0], 50)
+    assert "unit-slip" in table["flags"][0]
+    with pytest.raises(InputError, match="only some cells"):
+        reduce_file(content + b"0.5,1\n", height_mm=100)
