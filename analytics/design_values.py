@@ -93,11 +93,14 @@ def averages(measured: pl.DataFrame, phi: float) -> pl.DataFrame:
     """Means of the group means for each protocol, and then the mean of the protocols."""
     means = pl.col(MEASURES).mean()
     groups = measured.group_by("protocol", "group").agg(means).sort("protocol", "group")
+    counts = {"groups": pl.len(), "groups_with_strength": pl.col("overstrength").count()}
     protocols = (
-        groups.group_by("protocol").agg(means).sort("protocol", descending=True, nulls_last=True)
+        groups.group_by("protocol")
+        .agg(means, **counts)
+        .sort("protocol", descending=True, nulls_last=True)
     )
     overall = protocols.select(pl.lit("all").alias("protocol"), means)
-    return pl.concat([protocols, overall]).with_columns(ro_of(phi))
+    return pl.concat([protocols, overall], how="diagonal").with_columns(ro_of(phi))
 
 
 def interpolated(groups: pl.DataFrame, spacings: Sequence[float]) -> pl.DataFrame:

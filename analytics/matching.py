@@ -11,6 +11,7 @@ from shearbase.analytics.models.interface import (
     StrengthModel,
     slenderness_factor,
 )
+from shearbase.data_schema.checks import require_switch
 from shearbase.data_schema.config import Strict
 from shearbase.data_schema.errors import NotApplicableError, require_choice
 from shearbase.data_schema.tables import Columns, frame_of
@@ -40,6 +41,7 @@ class Choices(Strict):
     def __post_init__(self) -> None:
         require_choice("counting", self.counting, COUNTINGS)
         require_choice("cyclic peak", self.cyclic_peak, CYCLIC_PEAKS)
+        require_switch("aspect_reduction", self.aspect_reduction)
 
 
 def aspect_factor(model: StrengthModel, wall: dict[str, Any], reduce: bool) -> float:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from shearbase.analytics.models.strength_table import StrengthTable
-from shearbase.data_schema.designations import nominal_spacing_mm
+from shearbase.data_schema.designations import grade_ksi, nominal_spacing_mm
+from shearbase.data_schema.registry import STEEL_PARTS
 
 
 def ratio_statistics() -> dict[str, pl.Expr]:
@@ -19,6 +20,10 @@ def summarize(ratios: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
     if not by:
         return ratios.select(**ratio_statistics())
     return ratios.group_by(by).agg(**ratio_statistics()).sort(by, nulls_last=True)
+
+
+def _grades(tests: pl.DataFrame, part: str) -> pl.Expr:
+    return pl.lit(tests[f"{part}_nominal_fy_mpa"].map_elements(grade_ksi, return_dtype=pl.Int64))
 
 
 def with_configuration(tests: pl.DataFrame) -> pl.DataFrame:
@@ -46,6 +51,11 @@ def with_configuration(tests: pl.DataFrame) -> pl.DataFrame:
         part("{} mm wide", pl.col("strap_width_mm").round()),
         part("{} in tension", pl.col("strap_count")),
         part("{} panels", pl.col("panels")),
+        part(
+            "{} mil tracks",
+            pl.when(pl.col("track_mils") != pl.col("framing_mils")).then("track_mils"),
+        ),
+        *(part(f"Grade {{}} {name}", _grades(tests, name)) for name in STEEL_PARTS),
         pl.col("openings", "finish", "modification"),
     ]
     return tests.with_columns(configuration=pl.concat_str(parts, separator=", ", ignore_nulls=True))

@@ -28,6 +28,7 @@ _TITLES = {
     "beta_achieved": "β achieved",
     "pf_achieved": "pf achieved",
     "omega": "ASD Ω",
+    "program_pm": "Its Pm",
     "from_data": "By data",
     "from_assumptions": "By assumptions",
     "phi_change": "Change in φ",
@@ -74,6 +75,8 @@ def downloads(frame: pl.DataFrame, name: str, units: str = "si") -> None:
     """The files are made only when asked for. Whatever touches simulated tests says so."""
     context = st.session_state.get("context")
     is_simulated = context is not None and "simulated" in context.selection.tests["origin"]
+    if context is not None and name == "query":  # SQL sees every test, whatever the filters.
+        is_simulated = "simulated" in context.database.table("sources")["origin"]
     stem = name + "-SIMULATED" * (
         is_simulated and not name.startswith(("printed", "reduction", "dictionary"))
     )
@@ -101,6 +104,7 @@ def table(
     columns: Sequence[str] = (),
     *,
     as_is: bool = False,
+    download: pl.DataFrame | None = None,
     **options: Any,
 ) -> Any:
     """`columns` are those shown; a download has them all."""
@@ -121,7 +125,7 @@ def table(
     )
     if frame.height > _SHOWN_ROWS:
         st.caption(f"The first {_SHOWN_ROWS:,} of {frame.height:,} rows; a download has them all.")
-    downloads(frame, name, units)
+    downloads(frame if download is None else download, name, units)
     return event
 
 

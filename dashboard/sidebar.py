@@ -142,6 +142,7 @@ def draw() -> None:
         origins = set(database.table("sources")["origin"])
         with top:
             units = link.one("Units", "units", ["si", "us"], str.upper, as_buttons=True)
+            link.pin("units", units)  # Never an empty address, to which Back could not return.
             includes = "simulated" in origins and link.switch(
                 "Include simulated tests", "simulated", "measured" not in origins
             )

@@ -1,7 +1,9 @@
 """Range checks for numbers that arrive as options or arguments."""
 
 import math
+from collections.abc import Iterable
 from numbers import Real
+from typing import Any
 
 from shearbase.data_schema.errors import InputError
 
@@ -28,3 +30,20 @@ def require_between(name: str, value: float, low: float, high: float) -> float:
     if not low <= require_finite(name, value) <= high:
         raise InputError(f"{name} must be from {low:,.12g} to {high:,.12g}, not {value:,.12g}.")
     return float(value)
+
+
+def require_variation(name: str, value: float) -> float:
+    if require_non_negative(name, value) > 2:
+        raise InputError(f"{name} is {value:g}, over 2. Give it as a fraction: 0.1 for 10%.")
+    return float(value)
+
+
+def require_switch(name: str, value: object) -> None:
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+
+
+def several(values: Any) -> tuple[Any, ...]:
+    """One value, or any collection of them, as a tuple."""
+    is_many = isinstance(values, Iterable) and not isinstance(values, str | bytes)
+    return tuple(values) if is_many else (values,)

@@ -2,7 +2,7 @@
 
 import math
 
-from shearbase.data_schema.units import INCH_MM
+from shearbase.data_schema.units import INCH_MM, KSI_MPA
 
 # Designation in mils: (nominal mm, design thickness in inches where the sources give one).
 _STEEL: dict[int, tuple[float, float | None]] = {
@@ -52,3 +52,9 @@ def nominal_spacing_mm(spacing_mm: float) -> float:
 def same_panel_thickness(first_mm: float, second_mm: float) -> bool:
     """7/16 in is sold as 11 mm and 1/2 in as 12.5 mm; 9 and 9.5 mm are different panels."""
     return math.isclose(first_mm, second_mm, rel_tol=0.02)
+
+
+def grade_ksi(fy_mpa: float) -> int:
+    """The grade that a specified yield stress names: 340, 345 and 350 MPa are all 50 ksi."""
+    ksi = fy_mpa / KSI_MPA
+    return next((grade for grade in (33, 50, 80) if abs(ksi / grade - 1) < 0.02), round(ksi))

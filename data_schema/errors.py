@@ -54,8 +54,11 @@ class ValidationError(InputError):
 def nearest(name: str, valid: Iterable[str]) -> str:
     """A sentence that offers the closest valid name, or lists them where they are few."""
     names = list(valid)
-    close = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.6)
-    offer = f"Did you mean {close[0]!r}?" if close else ""
+    known, wanted = {one.lower(): one for one in names}, name.lower()
+    close = [one for one in known if one.endswith(f"/{wanted}")] or difflib.get_close_matches(
+        wanted, known, n=1, cutoff=0.6
+    )
+    offer = f"Did you mean {known[close[0]]!r}?" if close else ""
     listing = f"Choose from: {', '.join(names)}." if 0 < len(names) <= 16 else ""
     return f"{offer} {listing}".strip()
 

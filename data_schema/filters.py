@@ -2,20 +2,25 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import polars as pl
 
+from shearbase.data_schema.checks import several
 from shearbase.data_schema.designations import (
     nominal_spacing_mm,
     same_panel_thickness,
     steel_designation,
 )
-from shearbase.data_schema.errors import InputError
-from shearbase.data_schema.fields import Field
-from shearbase.data_schema.headers import resolve_test_field
-from shearbase.data_schema.values import parse_option
+from shearbase.data_schema.errors import InputError, nearest
+from shearbase.data_schema.fields import Field, spelling_key
+from shearbase.data_schema.headers import fits, resolve_test_field
+from shearbase.data_schema.numbers import split_quantity
+from shearbase.data_schema.units import Unit
+from shearbase.data_schema.values import parse_option, split_schedule
+from shearbase.data_schema.vocabulary import NAMED_CYCLIC_PROTOCOLS
 
 Where = str | Iterable[str] | Mapping[str, object] | None
 
@@ -27,6 +32,8 @@ _ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
 }
 _LIST_COMMA = re.compile(r"(?<!\\),")
+_BLANK_MEANS = {"blocking": False, "sheathing_sides": 1}
+_NAMED_PROTOCOLS = set(map(spelling_key, NAMED_CYCLIC_PROTOCOLS))
 # Half a percent of slack lets 8 ft find a 2440 mm wall, and "<= 2" keep 2440 by 1219.
 _SLACK = {"height_mm": 0.005, "length_mm": 0.005, "aspect_ratio": 0.01}
 
@@ -41,7 +48,8 @@ def conditions_of(where: Where) -> tuple[str, ...]:
         return tuple(where)
     conditions = []
     for name, wanted in where.items():
-        values = wanted if isinstance(wanted, list | tuple | set) else [wanted]
+        if not (values := several(wanted)):
+            raise InputError(f"The filter on {name} has no values. Give one, or None for a blank.")
         texts = ("" if value is None else str(value).replace(",", "\\,") for value in values)
         conditions.append(f"{name}={','.join(texts)}")
     return tuple(conditions)
@@ -60,7 +68,7 @@ def _same(field: Field, stored: Any, wanted: Any) -> bool:
     return bool(abs(stored - wanted) <= _SLACK.get(field.name, 1e-9) * abs(wanted))
 
 
-def _predicate(condition: str) -> tuple[Field, Callable[[Any], bool]]:
+def _parts(condition: str) -> tuple[Field, Unit | None, str, str]:
     match = _CONDITION.fullmatch(condition)
     if match is None:
         raise InputError(
@@ -69,8 +77,39 @@ def _predicate(condition: str) -> tuple[Field, Callable[[Any], bool]]:
         )
     name, sign, text = match.groups()
     field, unit = resolve_test_field(name)
+    if unit is None and field.unit and "~" not in sign:
+        # As in a header, the unit tells a load from a load per length.
+        with suppress(InputError):
+            if (own := split_quantity(text)[1]) and not fits(field, own):
+                field = resolve_test_field(f"{name} ({own.symbol})")[0]
+    return field, unit, sign, text
+
+
+def _listed(text: str) -> list[str]:
+    return [part.replace("\\,", ",").strip() for part in _LIST_COMMA.split(text)]
+
+
+def _refuse_pairs(field: Field, texts: list[str]) -> None:
+    """What a table's cell may hold, but which says two things."""
+    for text in texts:
+        if field.name == "protocol" and spelling_key(text) in _NAMED_PROTOCOLS:
+            raise InputError(f"Filter on protocol=cyclic, or on protocol_name={text}.")
+        if field.name == "edge_spacing_mm" and split_schedule(text):
+            raise InputError(f"Filter on edge_spacing and field_spacing apart, not on {text}.")
+
+
+def _predicate(condition: str) -> tuple[Field, Callable[[Any], bool]]:
+    field, unit, sign, text = _parts(condition)
+    parts = _listed(text)
     if "~" in sign:
-        return field, lambda v: (v is not None and text.lower() in str(v).lower()) == (sign == "~")
+        words = [word.lower() for word in parts if word] or [""]
+        return (
+            field,
+            lambda v: (
+                (v is not None and any(word in str(v).lower() for word in words)) == (sign == "~")
+            ),
+        )
+    _refuse_pairs(field, parts)
     if sign in _ORDERINGS:
         limit = parse_option(field, text, unit)
         if limit is None or not (field.is_numeric or field.kind == "date"):
@@ -80,10 +119,11 @@ def _predicate(condition: str) -> tuple[Field, Callable[[Any], bool]]:
             field,
             lambda v: v is not None and compare(limit if _same(field, v, limit) else v, limit),
         )
-    parts = [part.replace("\\,", ",") for part in _LIST_COMMA.split(text)]
     if field.kind == "text":
         parts.append(text)  # A name may hold a comma of its own.
     wanted = [parse_option(field, part, unit) for part in parts]
+    if field.name in _BLANK_MEANS and _BLANK_MEANS[field.name] in wanted:
+        wanted.append(None)
     return field, lambda v: any(_same(field, v, one) for one in wanted) == (sign != "!=")
 
 
@@ -94,6 +134,19 @@ def apply_filters(tests: pl.DataFrame, conditions: Iterable[str]) -> pl.DataFram
         verdicts = {value: keeps(value) for value in column.unique()}
         tests = tests.filter(pl.Series([verdicts[value] for value in column], dtype=pl.Boolean))
     return tests
+
+
+def unmatched_texts(tests: pl.DataFrame, conditions: Iterable[str]) -> Iterator[str]:
+    """A sentence for each text of a filter that no test has, as when it is misspelt."""
+    for field, _, sign, text in map(_parts, conditions):
+        if field.kind != "text" or not text:
+            continue
+        stored = tests[field.name].drop_nulls().unique().sort().to_list()
+        for part in [] if text in stored else _listed(text):
+            if "~" in sign and not any(part.lower() in value.lower() for value in stored):
+                yield f"No test's {field.name} contains {part!r}."
+            elif "~" not in sign and part and part not in stored:
+                yield f"No test has the {field.name} {part!r}. {nearest(part, stored)}".strip()
 
 
 def asks_for_simulated(conditions: Iterable[str]) -> bool:

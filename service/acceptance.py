@@ -33,13 +33,13 @@ def p695(
         raise InputError(
             "Give either --beta-total, or --beta-design, --beta-test and --beta-model."
         )
-    table = acceptance(
-        read_collapse_table(Path(path)),
-        require_between("The total uncertainty", beta_total, 0.01, 4),
-    )
+    records, unused = read_collapse_table(Path(path))
+    table = acceptance(records, require_between("The total uncertainty", beta_total, 0.01, 4))
     notes = (
         "s_ct is the median of the lognormal fitted to an archetype's rows; a single row is "
         "taken as its median.",
+        *[f"Columns that were not used: {', '.join(unused)}."] * bool(unused),
+        f"Performance groups: {table['group'].n_unique()}; a column named `group` sets them.",
         f"The system {'passes' if table['group_passes'].all() else 'fails'} at a total "
         f"uncertainty of {beta_total:.3f}.",
     )

@@ -1,5 +1,6 @@
 """Resistance factors from statistics or from tests, with what they assume."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Unpack
 
@@ -13,6 +14,7 @@ from shearbase.analytics.reliability.intervals import TRUSTED_GROUPS, Draws, boo
 from shearbase.analytics.reliability.settings import ReliabilityOptions, Settings
 from shearbase.analytics.scatter import outliers
 from shearbase.analytics.statistics import summarize, with_configuration
+from shearbase.data_schema.errors import require_choice
 from shearbase.result import Result
 
 EN1990_NOTE = (
@@ -24,46 +26,78 @@ EN1990_NOTE = (
 def settings_of(
     options: ReliabilityOptions, n: int | None = None, model: StrengthModel | None = None
 ) -> Settings:
+    for name in options:
+        require_choice("option", name, ReliabilityOptions.__annotations__)
     settings = Settings(**options)
     if n is not None and require_enough_tests(n) and settings.correction is None:
         settings = replace(settings, correction=True)
-    return replace(
-        settings, current_phi=settings.current_phi or (model.current_phi if model else None)
-    )
+    if model is None:
+        return settings
+    if model.load_model and not settings.load_models and None in (settings.c_phi, settings.vq):
+        names = (model.load_model, *(one.name for one in settings.resolved_load_models()))
+        settings = replace(settings, load_models=names)
+    return replace(settings, current_phi=settings.current_phi or model.current_phi)
+
+
+def leading_target(options: ReliabilityOptions, model: StrengthModel) -> float:
+    """The first target that was asked for, else that of the model's standard."""
+    betas, own = Settings(**options).betas, model.target_beta
+    return own if own and own in betas and "betas" not in options else betas[0]
+
+
+def _load_notes(settings: Settings) -> Iterator[str]:
+    for model in settings.resolved_load_models():
+        stated = "C_phi = {:.3g} and VQ = {:.3g}".format(*model.moments)
+        if settings.c_phi is not None or settings.vq is not None:
+            yield f"As given, {model.name} has {stated}."
+        if set(settings.methods) == {"closed-form"}:
+            if settings.distribution:
+                yield "--distribution has no effect on the closed form."
+        elif not model.load:
+            yield (
+                f"{model.name} gives only two moments; its load is assumed {model.distribution} "
+                "(--distribution)."
+            )
+        else:
+            own = replace(model, c_phi=None, vq=None).moments
+            if any(abs(a - b) > 0.005 for a, b in zip(own, model.moments, strict=True)):
+                yield (
+                    f"FORM takes the loads of {model.name}, which give C_phi = {own[0]:.3g} and "
+                    f"VQ = {own[1]:.3g}; the closed form takes the stated {stated}."
+                )
+            if settings.distribution:
+                yield f"--distribution has no effect on {model.name}, whose loads state their own."
+
+
+def assumption_notes(settings: Settings, cp: str, least_vp: float, reach: str) -> list[str]:
+    """`reach` says what the floor on VP governs, if it is above `least_vp`."""
+    assumed = settings.resolved_assumptions()
+    notes = [
+        f"Assumptions ({assumed.name}): Mm = {assumed.mm:g}, VM = {assumed.vm:g}, "
+        f"Fm = {assumed.fm:g}, VF = {assumed.vf:g}, CP = {cp}."
+    ]
+    if assumed.vp_floor > least_vp:
+        doubt = "; that floor is unconfirmed against AISI S100" if settings.vp_floor is None else ""
+        notes.append(f"The floor of {assumed.vp_floor:g} on VP governs {reach}{doubt}.")
+    return list(dict.fromkeys((*notes, *_load_notes(settings))))
 
 
 def _notes(sample: Sample, settings: Settings, draws: Draws | None) -> list[str]:
-    assumed, models = settings.resolved_assumptions(), settings.resolved_load_models()
-    notes = [
-        f"Assumptions ({assumed.name}): Mm = {assumed.mm:g}, VM = {assumed.vm:g}, "
-        f"Fm = {assumed.fm:g}, VF = {assumed.vf:g}, CP = {assumed.cp(sample.n):.4g}."
-    ]
-    if assumed.vp_floor > (draws.interval(draws.vp)[0] if draws else sample.vp):
-        reach = "phi" if assumed.vp_floor > sample.vp else "the interval of phi"
-        doubt = "; that floor is unconfirmed against AISI S100" if settings.vp_floor is None else ""
-        notes.append(f"The floor of {assumed.vp_floor:g} on VP governs {reach}{doubt}.")
-    if set(settings.methods) != {"closed-form"}:
-        for model in models:
-            if not model.load:
-                notes.append(
-                    f"{model.name} gives only two moments; its load is assumed "
-                    f"{model.distribution} "
-                    "(--distribution)."
-                )
-            elif (
-                abs((own := replace(model, c_phi=None, vq=None).moments[1]) - model.moments[1])
-                > 0.005
-            ):
-                notes.append(
-                    f"FORM takes the loads of {model.name}, whose VQ is {own:.2f}, not the "
-                    f"stated {model.vq:g}."
-                )
+    assumed = settings.resolved_assumptions()
+    notes = assumption_notes(
+        settings,
+        f"{assumed.cp(sample.n):.4g}",
+        draws.interval(draws.vp)[0] if draws else sample.vp,
+        "phi" if assumed.vp_floor > sample.vp else "the interval of phi",
+    )
+    if sample.vp > 1:
+        notes.append(f"A VP of {sample.vp:.3g} is {sample.vp:.0%}; check for a slip.")
     if draws:
         notes.append(
             f"Intervals: {settings.confidence * 100:g}%, {draws.name}, "
             f"{settings.resamples:,} draws, seed {settings.seed}."
         )
-    return list(dict.fromkeys(notes))
+    return notes
 
 
 def _result(sample: Sample, settings: Settings, draws: Draws | None) -> Result:
@@ -150,7 +184,7 @@ def calibrate_sample(
         draws = _from_statistics(sample, settings)
         notes = [
             f"Statistics were overridden; the tests give n = {own.n}, Pm = {own.pm:.3f}, VP "
-            f"= {own.vp:.3f}."
+            f"= {own.vp:.3f}. The interval is from the statistics, and resamples no tests."
         ]
     if count := outliers(ratios).height:
         notes.append(f"Outliers, which were kept: {count}. --diagnose outliers lists them.")
@@ -161,4 +195,5 @@ def calibrate_sample(
     table = table.with_columns(
         n=pl.lit(sample.n, pl.Int64), pm=float(sample.pm), vp=float(sample.vp)
     )
-    return Result(table, (*result.notes, *notes), result.provenance)
+    target = {"target_beta": leading_target(options, model)}
+    return Result(table, (*result.notes, *notes), {**result.provenance, **target})

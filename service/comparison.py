@@ -27,17 +27,15 @@ def compare_models(matches: list["Matched"], options: ReliabilityOptions) -> Res
             "Drop a model."
         )
     rows, notes = [], list(matches[0].selection.notes)
+    settings = headline_settings(options, matches[0])  # One load model and target for all.
     for matched in matches:
         ratios = matched.ratios.filter(pl.col("test_id").is_in(shared))
-        settings = headline_settings(options, matched)
         narrowed: ReliabilityOptions = {
             **options,
             "betas": settings.betas,
             "load_models": settings.load_models,
             "methods": settings.methods,
             "load_ratios": (),
-            "c_phi": None,
-            "vq": None,
         }
         result = calibrate_sample(ratios, matched.model, None, None, None, narrowed)
         found = result.table.row(0, named=True)
@@ -49,6 +47,7 @@ def compare_models(matches: list["Matched"], options: ReliabilityOptions) -> Res
             | {name: found[name] for name in ("n", "pm", "vp")}
             | {"correlation": correlation}
             | {name: found[name] for name in ("phi", "phi_low", "phi_high", "load_model", "beta")}
+            | {name: found.get(name) for name in ("current_phi", "meets_target")}
             | {
                 "in_sample": in_sample(ratios, matched.model) > 0
                 if matched.model.derived_from
@@ -56,12 +55,12 @@ def compare_models(matches: list["Matched"], options: ReliabilityOptions) -> Res
             }
             | {"origin": " and ".join(ratios["origin"].unique().sort())}
         )
+        notes += [describe_headline(settings), *result.notes]
         notes += [
-            describe_headline(settings),
-            *result.notes,
-            *(n for n in matched.notes if n.startswith("Choices")),
+            f"{matched.model.name}, on its own: {note}"
+            for note in matched.notes
+            if note not in matched.selection.notes
         ]
-        notes += [f"{matched.model.name}: {caveat}" for caveat in matched.model.caveats]
     provenance = (
         matches[0].provenance | dict(result.provenance) | {"model": [row["model"] for row in rows]}
     )

@@ -118,6 +118,8 @@ class Database:
         Any problem raises `ValidationError` and stores nothing, unless `keep_valid` is set.
         A dry run stores nothing, and returns the problems in place of raising them.
         """
+        from shearbase.ingest.linking import link_histories
+        from shearbase.ingest.table import read_table
         from shearbase.ingestion import ingest_table, rehearse, resolve_mapping
 
         resolved = resolve_mapping(
@@ -127,10 +129,12 @@ class Database:
             failure_fraction=failure_fraction,
             displacement_cap_mm=displacement_cap_mm,
         )
-        if dry_run:
-            return rehearse(self._snapshot, Path(path), resolved, progress)
-        root = self._writable_root()
-        report = ingest_table(root, Path(path), resolved, keep_valid, progress)
+        root = None if dry_run else self._writable_root()
+        table = read_table(Path(path), resolved)
+        links = link_histories(table, resolved.history)
+        if root is None:
+            return rehearse(self._snapshot, table, links, resolved, progress)
+        report = ingest_table(root, table, links, resolved, keep_valid, progress)
         self._snapshot = open_snapshot(root, report.snapshot)
         return report
 

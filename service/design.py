@@ -13,6 +13,7 @@ from shearbase.analytics.models.interface import StrengthModel
 from shearbase.analytics.models.strength_table import StrengthTable
 from shearbase.data_schema.checks import require_between, require_positive
 from shearbase.data_schema.config import build_config
+from shearbase.data_schema.designations import nominal_spacing_mm
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.headers import resolve_test_field
 from shearbase.ingest.starter import toml_text
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 STANDARD_SPACINGS_MM = (50.0, 75.0, 100.0, 150.0)
 # The factors of AISI S400-15 for each way.
 _PHI = {"canadian": 0.7, "us": 0.6}
+_CANADIAN_TARGET = ('load_model = "chapter-k-lsd"', "target_beta = 3.0")
+_ROW_VALUES = ("max_aspect_ratio", "spacing", "strength", "caveat")
 _ROW_FIELDS = ("sheathing_material", "sheathing_nominal_thickness_mm", "framing_mils", "screw_size")
 
 
@@ -43,6 +46,7 @@ class DesignValues(Result):
         is_plain = (
             not any(wall[n] for n in ("openings", "finish", "modification"))
             and wall["sheathing_sides"] != 2
+            and wall["track_mils"] in (None, wall["framing_mils"])
         )
         if not is_plain or not all(wall[name] for name in _ROW_FIELDS):
             return [
@@ -69,6 +73,15 @@ class DesignValues(Result):
         }
         if wall["sheathing_orientation"] == "perpendicular":
             values["orientation"] = '"perpendicular"'
+        caveats = [
+            f"The strength at {row['spacing_mm']:g} mm rests on {row['n_used']} of its "
+            f"{row['n']} tests."
+            for row in entries.filter(pl.col("n_used") < pl.col("n")).iter_rows(named=True)
+        ]
+        if "Grade" in family:
+            caveats.append(f"A table does not check the steel grade; this row is for: {family}.")
+        if caveats:
+            values["caveat"] = toml_text(" ".join(caveats))
         return ["[[row]]", *(f"{name} = {value}" for name, value in values.items())]
 
     def _toml(self, name: str) -> str:
@@ -84,6 +97,7 @@ class DesignValues(Result):
             f"name = {toml_text(name)}",
             f"citation = {toml_text(citation)}",
             f"current_phi = {self.provenance['phi']}",
+            *(_CANADIAN_TARGET if self.provenance["method"] == "canadian" else ()),
             'spacing_unit = "mm"',
             'strength_unit = "kN/m"',
             f"caveats = [{', '.join(map(toml_text, caveats))}]",
@@ -92,8 +106,16 @@ class DesignValues(Result):
             "]",
         ]
         entries = self.table.drop_nulls(["family", "spacing_mm", "nominal_kn_per_m"])
+        families: dict[tuple[str, ...], str] = {}
         for (family,), rows in entries.group_by("family", maintain_order=True):
-            lines += ["", *self._row_lines(family, rows)]
+            row = self._row_lines(family, rows)
+            assembly = tuple(line for line in row if not line.startswith(_ROW_VALUES))
+            if families.setdefault(assembly, family) != family:
+                raise InputError(
+                    f"A table cannot tell {family!r} from {families[assembly]!r}. Keep one of "
+                    "them with --where."
+                )
+            lines += ["", *row]
         if "[[row]]" not in lines:
             raise InputError(
                 "No group makes a table row, which needs edge_spacing_mm, "
@@ -130,12 +152,31 @@ def _notes(walls: pl.DataFrame, groups: pl.DataFrame, method: str, phi: float) -
         "Tests over 2:1, which serve only the 2w/h check": used.filter(design.IS_SLENDER).height,
         "Tests that lack a measured sheet thickness or Fu and stay uncorrected for it, which may "
         "overstate the strength": used["correction"].null_count(),
+        "Groups whose strength, overstrength and Ro rest on only some of their tests, which may "
+        "not be typical; see n_used": groups.filter(
+            pl.col("n_used").is_between(1, pl.col("n") - 1)
+        ).height,
         "Groups that rest on a single test": groups.filter(n_used=1).height,
     }
     return [
         f"Nominal strength is {way}; protocols weigh equally. Ratios use phi = {phi:g}.",
         *(f"{what}: {count}." for what, count in counted.items() if count),
     ]
+
+
+def _usable(walls: pl.DataFrame, by: str) -> tuple[pl.DataFrame, list[str]]:
+    protocol = pl.col("protocol")
+    lacks = {
+        by: pl.col("group").is_null() & ~design.IS_SLENDER,
+        "height or length, and so may be slender": pl.col("aspect_ratio").is_null(),
+        "protocol to weigh them by": protocol.is_null() & (protocol.count().over("group") > 0),
+    }
+    notes = []
+    for what, is_lacking in lacks.items():
+        if count := walls.filter(is_lacking).height:
+            notes.append(f"Tests left out that have no {what}: {count}.")
+        walls = walls.filter(~is_lacking)
+    return walls, notes
 
 
 def derive(
@@ -148,7 +189,7 @@ def derive(
         require_positive("A spacing", spacing) for spacing in (*STANDARD_SPACINGS_MM, *spacings_mm)
     ]
     everything = design.prepared(selection.tests, method, by)
-    walls = everything.filter(pl.col("group").is_not_null() | design.IS_SLENDER)
+    walls, left_out = _usable(everything, by)
     squat = walls.filter(~design.IS_SLENDER)
     if not squat["strength"].count():
         raise InputError(
@@ -156,7 +197,9 @@ def derive(
             "Widen the selection, or change --method."
         )
     groups = design.nominal_strengths(squat)
-    measured = design.with_measures(squat, groups, phi)
+    # A ratio to the nominal strength is of the tests behind that strength.
+    peaks = pl.when(pl.col("strength").is_not_null()).then("peak_shear_kn_per_m")
+    measured = design.with_measures(squat.with_columns(peaks), groups, phi)
     tested = groups.join(
         design.equally_weighted(measured, *design.MEASURES), on="group"
     ).with_columns(design.ro_of(phi), basis=pl.when(pl.col("n_used") > 0).then(pl.lit("tested")))
@@ -175,8 +218,10 @@ def derive(
     shown = ("test_id", "origin", "group", "protocol", "correction", "strength", *design.MEASURES)
     origin = pl.lit(" and ".join(walls["origin"].unique().sort())).alias("origin")
     notes = [*selection.notes, *_notes(walls, groups, method, phi)]
-    if ungrouped := everything.height - walls.height:
-        notes.append(f"{ungrouped} tests have no {by} and were left out.")
+    notes += left_out
+    for spacing in spacings_mm:
+        if nominal_spacing_mm(spacing) not in table["spacing_mm"].to_list():
+            notes.append(f"No family was tested on both sides of {spacing:g} mm, so it has no row.")
     return DesignValues(
         table.with_columns(origin),
         tuple(notes),

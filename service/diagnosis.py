@@ -1,5 +1,6 @@
 """What a calibration rests on."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
@@ -14,8 +15,8 @@ from shearbase.analytics.reliability.en1990 import annex_d
 from shearbase.analytics.reliability.factors import Sample, factor_table
 from shearbase.analytics.reliability.settings import ReliabilityOptions, Settings
 from shearbase.analytics.statistics import summarize
-from shearbase.calibration import EN1990_NOTE, settings_of
-from shearbase.data_schema.errors import require_choice
+from shearbase.calibration import EN1990_NOTE, assumption_notes, leading_target, settings_of
+from shearbase.data_schema.errors import InputError, require_choice
 
 if TYPE_CHECKING:
     from shearbase.matched import Matched
@@ -28,14 +29,17 @@ def headline_settings(options: ReliabilityOptions, matched: "Matched") -> Settin
     settings = settings_of(options, model=matched.model)
     first = settings.resolved_load_models()[:1]
     return replace(
-        settings, betas=settings.betas[:1], methods=settings.methods[:1], load_models=first,
-        load_ratios=(), c_phi=None, vq=None,
+        settings, betas=[leading_target(options, matched.model)], methods=settings.methods[:1],
+        load_models=first, load_ratios=(),
     )  # fmt: skip
 
 
 def describe_headline(settings: Settings) -> str:
     model = settings.resolved_load_models()[0]
-    return f"phi is for {model.name} at beta = {settings.betas[0]:g}, by {settings.methods[0]}."
+    ratio = f" with a load ratio of {model.load_ratio:g}" if model.load_ratio is not None else ""
+    return (
+        f"phi is for {model.name}{ratio} at beta = {settings.betas[0]:g}, by {settings.methods[0]}."
+    )
 
 
 def _phi(row: _Row, settings: Settings) -> float | None:
@@ -148,10 +152,20 @@ def topics_for(matched: "Matched") -> list[str]:
 
 def diagnose(
     matched: "Matched", topic: str, options: ReliabilityOptions
-) -> tuple[pl.DataFrame, str]:
+) -> tuple[pl.DataFrame, list[str]]:
+    """The table, and notes of which the first says what it shows."""
     work, about = _TOPICS[require_choice("topic", topic, _TOPICS)]
+    if topic not in topics_for(matched):
+        raise InputError(f"{matched.model.name} is no table, so it has no entries to cover.")
     if topic != "coverage":
         require_enough_tests(matched.ratios["test_id"].n_unique())
     settings = headline_settings(options, matched)
     table = work(matched, settings)
-    return table, f"{about} {describe_headline(settings)}" if "phi" in table.columns else about
+    if "phi" not in table.columns:
+        return table, [about]
+    if topic == "coverage" and settings.current_phi:
+        about += f" The current factor is {settings.current_phi:g}."
+    cp = "that of each row's n" if settings.resolved_assumptions().correction else "1"
+    least_vp = min(table.drop_nulls("phi")["vp"], default=math.inf)
+    notes = assumption_notes(settings, cp, least_vp, "phi in the rows below it")
+    return table, [f"{about} {describe_headline(settings)}", *notes]

@@ -15,11 +15,11 @@ from shearbase.db.snapshot import Snapshot
 from shearbase.db.transaction import Transaction, writing
 from shearbase.history_intake import Intake
 from shearbase.ingest.columns import EXTRA_PREFIX
-from shearbase.ingest.linking import link_histories
+from shearbase.ingest.linking import Links
 from shearbase.ingest.mapping import TableMapping, load_mapping
 from shearbase.ingest.merge import changed_fields, merged_record
 from shearbase.ingest.starter import describe_columns, starter_mapping
-from shearbase.ingest.table import Row, Table, read_table
+from shearbase.ingest.table import Row, Table
 from shearbase.ingest.validation import Validation
 from shearbase.quality import quality_flags
 
@@ -68,7 +68,7 @@ def resolve_mapping(
     )
 
 
-def _id_of(row: Row) -> str:
+def id_of(row: Row) -> str:
     return make_test_id(row.given.get("program") or "", row.given.get("specimen") or "")
 
 
@@ -76,17 +76,22 @@ class _Ingest:
     """One table against one snapshot. Histories are staged as they are read, to bound memory."""
 
     def __init__(
-        self, base: Snapshot, table: Table, mapping: TableMapping, transaction: Transaction | None
+        self,
+        base: Snapshot,
+        table: Table,
+        links: Links,
+        mapping: TableMapping,
+        transaction: Transaction | None,
     ) -> None:
         self._base, self._table, self._transaction = base, table, transaction
         if not table.rows:
             raise InputError(
                 f"{table.name} has no tests under its header. Add a row for each test."
             )
-        named = base.table("tests").filter(pl.col("test_id").is_in([_id_of(r) for r in table.rows]))
+        named = base.table("tests").filter(pl.col("test_id").is_in([id_of(r) for r in table.rows]))
         self._stored = join_records(named, base.table("responses"))
-        self._records = [merged_record(row, self._stored.get(_id_of(row))) for row in table.rows]
-        self._links = link_histories(table, mapping.history)
+        self._records = [merged_record(row, self._stored.get(id_of(row))) for row in table.rows]
+        self._links = links
         self._intake = Intake(base, mapping.reduction, transaction)
         self.problems: list[Problem] = []
 
@@ -108,15 +113,15 @@ class _Ingest:
         refused = {problem.row for problem in self.problems}
         outcomes = []
         for row, record in zip(self._table.rows, self._records, strict=True):
-            stored, changes = self._stored.get(_id_of(row)), []
+            stored, changes = self._stored.get(id_of(row)), []
             if row.number in refused or self._table.header_row in refused:
                 status = "refused"
             elif stored is None:
                 status = "added"
             else:
-                changes = changed_fields(stored, record) + self._intake.changes.get(_id_of(row), [])
+                changes = changed_fields(stored, record) + self._intake.changes.get(id_of(row), [])
                 status = "changed" if changes else "unchanged"
-            outcome = {"row": row.number, "test_id": _id_of(row), "status": status}
+            outcome = {"row": row.number, "test_id": id_of(row), "status": status}
             outcomes.append(outcome | {"changes": ", ".join(changes), "record": record})
         return outcomes
 
@@ -135,7 +140,7 @@ class _Ingest:
 
     def _link_flags(self) -> pl.DataFrame:
         missing = [
-            (_id_of(row), "missing-history", f"there is no file {self._links.missing[row.number]}")
+            (id_of(row), "missing-history", f"there is no file {self._links.missing[row.number]}")
             for row in self._table.rows
             if row.number in self._links.missing
         ]
@@ -197,19 +202,27 @@ class _Ingest:
 
 
 def rehearse(
-    base: Snapshot, path: Path, mapping: TableMapping, progress: Callable[[str], None]
+    base: Snapshot,
+    table: Table,
+    links: Links,
+    mapping: TableMapping,
+    progress: Callable[[str], None],
 ) -> IngestReport:
-    ingest = _Ingest(base, read_table(path, mapping), mapping, None)
+    ingest = _Ingest(base, table, links, mapping, None)
     ingest.check(progress)
     return ingest.finish()
 
 
 def ingest_table(
-    root: Path, path: Path, mapping: TableMapping, keep_valid: bool, progress: Callable[[str], None]
+    root: Path,
+    table: Table,
+    links: Links,
+    mapping: TableMapping,
+    keep_valid: bool,
+    progress: Callable[[str], None],
 ) -> IngestReport:
-    table = read_table(path, mapping)
     with writing(root, progress) as transaction:
-        ingest = _Ingest(transaction.base, table, mapping, transaction)
+        ingest = _Ingest(transaction.base, table, links, mapping, transaction)
         ingest.check(progress)
         if ingest.problems and not keep_valid:
             raise ValidationError(table.name, ingest.problems)

@@ -47,12 +47,13 @@ class Matched:
     @property
     def notes(self) -> tuple[str, ...]:
         ratios, choices = self.ratios, self._choices
+        once = ratios.unique("test_id")
         protocols = ", ".join(ratios["protocol"].fill_null("unstated").unique().sort()) or "none"
         slender = "times 2w/h" if choices.aspect_reduction else "not reduced"
         notes = [
             *self.selection.notes,
             f"Model: {self.model.name}, against the tested {self.model.quantity}. "
-            f"{ratios['test_id'].n_unique()} of {len(self.selection)} selected tests count.",
+            f"{once.height} of {len(self.selection)} selected tests count.",
             f"Choices: protocols {protocols}; counted in "
             f"{'every' if choices.counting == 'every' else 'the strongest'} entry; cyclic peak is "
             f"the {choices.cyclic_peak} of the directions; walls over 2:1 "
@@ -61,12 +62,12 @@ class Matched:
             *dict.fromkeys(c for text in ratios["caveats"].drop_nulls() for c in text.split("\n")),
         ]
         counted = {
-            "report only the mean of the two directions, which was used": ratios["mean_only"].sum(),
+            "report only the mean of the two directions, which was used": once["mean_only"].sum(),
             "helped to derive this model, so the result is in-sample and flatters it": in_sample(
-                self.ratios, self.model
+                once, self.model
             ),
             "carry a quality flag on their peak; see the `flags` table": (
-                ratios["flags"].str.contains(_DOUBTFUL).sum()
+                once["flags"].str.contains(_DOUBTFUL).sum()
             ),
         }
         notes += [f"{count} of these tests {what}." for what, count in counted.items() if count]
@@ -152,6 +153,6 @@ class Matched:
         from shearbase.diagnosis import diagnose
 
         self._require_tests()
-        table, about = diagnose(self, topic, options)
-        result = self._result(table, topic=topic)
+        table, (about, *assumed) = diagnose(self, topic, options)
+        result = self._result(table, *assumed, topic=topic)
         return replace(result, notes=(about, *result.notes))

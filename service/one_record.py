@@ -138,10 +138,10 @@ def reduction_of(
 
 
 def reduce_stored(selection: "Selection") -> Reduction:
-    if len(selection) != 1 or not selection.tests["has_history"].item():
-        raise InputError(
-            f"A reduction is of one test that has a history; narrow these {len(selection)}."
-        )
+    if len(selection) != 1:
+        raise InputError(f"A reduction is of one test, and {len(selection)} are selected.")
+    if not selection.tests["has_history"].item():
+        raise InputError(f"{selection.tests['test_id'].item()} has no history to reduce.")
     test, stored = (
         table.row(0, named=True) for table in (selection.tests, selection.table("reductions"))
     )

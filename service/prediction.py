@@ -13,8 +13,10 @@ from shearbase.data_schema.derivation import Record, complete
 from shearbase.data_schema.errors import InputError, NotApplicableError, require_choice
 from shearbase.data_schema.headers import resolve_test_field
 from shearbase.data_schema.registry import INPUT_FIELDS, TEST_FIELDS
+from shearbase.data_schema.tables import columns_of, frame_of
 from shearbase.data_schema.units import UNIT_SYSTEMS, conversion_factor, display_unit, find_unit
 from shearbase.data_schema.values import parse_option, split_schedule
+from shearbase.ingest.cross_checks import CROSS_CHECKS
 from shearbase.result import Result
 
 
@@ -69,7 +71,13 @@ def _record(model: StrengthModel, given: Record) -> Record:
         systems = [system for system in systems if (system == "steel-sheet") == is_steel]
     if len(systems) > 1 and "system" not in given:
         raise InputError(f"{model.name} covers {', '.join(systems)}. Say which with --system.")
-    return complete(({"system": systems[0]} if systems else {}) | given)
+    record = complete(({"system": systems[0]} if systems else {}) | given)
+    row = frame_of([record], columns_of(INPUT_FIELDS.values()))
+    ratios = row.select(check.ratio.alias(check.name) for check in CROSS_CHECKS).row(0)
+    for check, ratio in zip(CROSS_CHECKS, ratios, strict=True):
+        if ratio is not None and not (check.low or 0) <= ratio <= check.high:
+            raise InputError(f"{check.field} = {record[check.field]:g}: {check.message}")
+    return record
 
 
 def predict(

@@ -9,8 +9,14 @@ import polars as pl
 from shearbase.analytics.matching import Choices
 from shearbase.analytics.models.catalogue import ModelLike, find_model
 from shearbase.data_schema.assembly import sources_of, with_results
+from shearbase.data_schema.checks import several
 from shearbase.data_schema.errors import require_choice
-from shearbase.data_schema.filters import apply_filters, asks_for_simulated, field_of
+from shearbase.data_schema.filters import (
+    apply_filters,
+    asks_for_simulated,
+    field_of,
+    unmatched_texts,
+)
 from shearbase.data_schema.tables import SCHEMAS
 from shearbase.db.snapshot import Snapshot
 from shearbase.matched import Matched
@@ -59,6 +65,7 @@ class Selection:
         root, number = self._snapshot.root, self._snapshot.manifest.snapshot
         data = f"snapshot {number} of {root.name}" if root else "the bundled published tests"
         notes = [f"Data: {data}. Filters: {'; '.join(self._where) or 'none'}."]
+        notes += unmatched_texts(self._snapshot.table("tests"), self._where)
         if self._hidden:
             notes.append(
                 f"{self._hidden} simulated tests were left out; --include-simulated adds them."
@@ -126,7 +133,7 @@ class Selection:
 
         matches = [
             self.match(model, cyclic_peak=cyclic_peak, aspect_reduction=aspect_reduction)
-            for model in models
+            for model in several(models)
         ]
         return compare_models(matches, options)
 
@@ -144,4 +151,4 @@ class Selection:
         """
         from shearbase.design import derive
 
-        return derive(self, method, by, phi, spacings_mm)
+        return derive(self, method, by, phi, several(spacings_mm))

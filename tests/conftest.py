@@ -2,6 +2,7 @@ import pytest
 from hypothesis import settings
 
 import shearbase
+from support import CASE, write
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -34,3 +35,10 @@ def mixed_path(tmp_path_factory):
 @pytest.fixture
 def mixed(mixed_path):
     return shearbase.open_database(mixed_path)
+
+
+@pytest.fixture
+def study(tmp_path):
+    shearbase.init_database(tmp_path / "db")
+    (tmp_path / "inbox").mkdir()
+    return write(tmp_path / "study.toml", 'database = "db"', 'inbox = "inbox"', CASE)

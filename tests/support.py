@@ -17,6 +17,12 @@ HEADER = (
     "program,specimen,system,protocol,height_mm,length_mm,sheathing_mils,framing_mils,"
     "screw_size,edge_spacing_mm,peak_shear_kn_per_m"
 )
+CASE = """[[case]]
+name = "Sheet"
+system = "steel-sheet"
+load_models = ["chapter-k-lrfd"]
+betas = [2.5, 3.5]"""
+NAMES = ["=1+1", "<b>x</b>", "../x", "#import"]
 BACKBONE = Backbone(20, 50)
 
 
@@ -54,3 +60,8 @@ def collection(folder, peaks, reported=""):
         write(folder / "curves" / f"{name}.txt", *history_lines(Backbone(peak, 50)))
     lines = [f"{wall_line(name, reported)},curves/{name}.txt" for name in peaks]
     return write(folder / "tests.csv", f"{HEADER},history_file", *lines)
+
+
+def weak_walls(path):
+    lines = (wall_line(name, 8 + n, "<i>Lab</i>") for n, name in enumerate(NAMES))
+    return write(path, HEADER, *lines)

@@ -15,6 +15,7 @@ from shearbase.data_schema.units import INCH_MM, KSI_MPA
 
 _GRADE_33 = (33 * KSI_MPA, 45 * KSI_MPA)
 _EDGE_MM = 3 / 8 * INCH_MM
+_FRAMING_MILS = (33, 54)
 _PARTS = ("sheathing", "framing", "track")
 
 
@@ -99,15 +100,26 @@ def _measured_ply(wall: Wall, part: str) -> Ply:
 
 
 def _diameter(wall: Wall) -> float:
-    if wall["screw_diameter_mm"]:
-        return float(wall["screw_diameter_mm"])
-    if wall["screw_size"] not in SCREW_DIAMETERS_IN:
+    given, usual = (
+        wall["screw_diameter_mm"],
+        SCREW_DIAMETERS_IN.get(wall["screw_size"], 0) * INCH_MM,
+    )
+    if not (given or usual):
         raise NotApplicableError("it needs No. 8 or No. 10 screws, or screw_diameter_mm")
-    return SCREW_DIAMETERS_IN[wall["screw_size"]] * INCH_MM
+    if given and usual and not math.isclose(given, usual, rel_tol=0.1):
+        raise NotApplicableError(
+            f"screw_diameter_mm is {given:.3g}, and a No. {wall['screw_size']} has {usual:.3g}"
+        )
+    return float(given or usual)
 
 
 def _predict(wall: Wall, is_measured: bool, limits_end_distance: bool) -> Prediction:
     """Vn = min(connections, sheet yield) (Yanagi and Yu, Eq. 8)."""
+    low, high = _FRAMING_MILS
+    if wall["track_mils"] and not low <= wall["track_mils"] <= high:
+        raise NotApplicableError(
+            f"track_mils is {wall['track_mils']} mil, outside the range {low} to {high} mil"
+        )
     sheet, stud, track = (
         (_measured_ply if is_measured else _nominal_ply)(wall, part) for part in _PARTS
     )
@@ -180,7 +192,7 @@ def _model(is_measured: bool, limits_end_distance: bool) -> StrengthModel:
             *(f"{part}_{name}" for part in _PARTS for name in names),
         ),
         ranges={
-            "framing_mils": (33, 54),
+            "framing_mils": _FRAMING_MILS,
             "sheathing_mils": (18, 33),
             "edge_spacing_mm": (50, 152.4),
             "aspect_ratio": (1, 4),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
-from shearbase.data_schema.checks import require_positive
+from shearbase.data_schema.checks import require_positive, several
 from shearbase.data_schema.errors import InputError, NotApplicableError, require_choice
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.data_schema.vocabulary import SYSTEMS
@@ -22,6 +22,14 @@ QUANTITIES = {
 # A 2440 by 1219 mm wall is 2:1, and 6 in is 152.4 mm.
 RANGE_SLACK = 0.01
 _PLAIN_WALL_FIELDS = ("sheathing_sides", "openings", "finish", "modification")
+
+
+class Inputs(dict[str, Any]):
+    """A wall's declared fields. `get` fails on any other, which would pass for a blank."""
+
+    def get(self, name: str, default: Any = None) -> Any:
+        value = dict.__getitem__(self, name)
+        return default if value is None else value
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,8 @@ class StrengthModel:
     `function` takes a wall, as a mapping of the fields in `needs` and `optional` in stored SI
     units. It returns kN/m, a `Prediction`, or one for each table entry that the wall qualifies
     for. It raises `NotApplicableError` with the reason where it gives none.
+
+    `load_model` and `target_beta` are those of its standard, which lead where none is chosen.
     """
 
     name: str
@@ -69,11 +79,18 @@ class StrengthModel:
     current_phi: float | None = None
     protocol: str | None = None
     derived_from: Sequence[str] = ()
+    load_model: str | None = None
+    target_beta: float | None = None
 
     def __post_init__(self) -> None:
+        for name in ("needs", "optional", "systems", "caveats", "derived_from"):
+            object.__setattr__(self, name, several(getattr(self, name)))
         require_choice("quantity", self.quantity, QUANTITIES)
         for name in (*self.needs, *self.optional, *self.ranges):
             require_choice("field", name, TEST_FIELDS)
+        for name in self.ranges:
+            if not TEST_FIELDS[name].is_numeric:
+                raise InputError(f"{name} is no number, so it has no range. Move it to `needs`.")
         for system in self.systems:
             require_choice("system", system, SYSTEMS)
         if self.current_phi is not None:
@@ -92,7 +109,7 @@ class StrengthModel:
         """Predictions for one wall, strongest first; else `NotApplicableError` with the reason."""
         self._check_scope(wall)
         try:
-            outcome = self.function({name: wall.get(name) for name in self.inputs})
+            outcome = self.function(Inputs({name: wall.get(name) for name in self.inputs}))
         except NotApplicableError:
             raise
         except Exception as error:

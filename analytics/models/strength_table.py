@@ -171,6 +171,8 @@ class StrengthTable(Strict):
     current_phi: float | None = None
     caveats: tuple[str, ...] = ()
     derived_from: tuple[str, ...] = ()
+    load_model: str | None = None
+    target_beta: float | None = None
 
     def __post_init__(self) -> None:
         labels = [entry.label for entry in self.entries]
@@ -229,6 +231,8 @@ class StrengthTable(Strict):
             current_phi=self.current_phi,
             protocol=self.protocol,
             derived_from=self.derived_from,
+            load_model=self.load_model,
+            target_beta=self.target_beta,
         )
 
 

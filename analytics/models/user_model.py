@@ -5,12 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from shearbase.analytics.models.interface import StrengthModel, Wall
+from shearbase.analytics.models.interface import Inputs, StrengthModel, Wall
 from shearbase.data_schema.errors import InputError, NotApplicableError, nearest
 from shearbase.data_schema.registry import WALL_FIELDS
 
 
-class _KnownFields(dict[str, Any]):
+class _KnownFields(Inputs):
     """Reading a blank field with [] ends the prediction with that reason."""
 
     def __getitem__(self, name: str) -> Any:

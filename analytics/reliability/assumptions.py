@@ -9,7 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shearbase.analytics.reliability.closed_form import Floats, correction_factor
-from shearbase.data_schema.checks import require_non_negative, require_positive
+from shearbase.data_schema.checks import (
+    require_between,
+    require_positive,
+    require_switch,
+    require_variation,
+)
 from shearbase.data_schema.errors import InputError
 
 _FILE = Path(__file__).parent.parent / "data" / "assumptions.toml"
@@ -28,9 +33,10 @@ class Assumptions:
 
     def __post_init__(self) -> None:
         for name in ("mm", "fm"):
-            require_positive(name, getattr(self, name))
+            require_between(name, require_positive(name, getattr(self, name)), 0.01, 10)
         for name in ("vm", "vf", "vp_floor"):
-            require_non_negative(name, getattr(self, name))
+            require_variation(name, getattr(self, name))
+        require_switch("correction", self.correction)
 
     def cp(self, n: int | None) -> float:
         if not self.correction:

@@ -6,7 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from shearbase.data_schema.checks import require_non_negative, require_positive
+from shearbase.data_schema.checks import (
+    require_non_negative,
+    require_positive,
+    require_variation,
+    several,
+)
 from shearbase.data_schema.config import Strict, load_config
 from shearbase.data_schema.errors import InputError, nearest, require_choice
 
@@ -35,8 +40,8 @@ class Load(Strict):
         require_choice("distribution", self.distribution, DISTRIBUTIONS)
         for name in ("factor", "bias", "service_factor"):
             require_positive(f"{name} of the load {self.name!r}", getattr(self, name))
-        for name in ("cov", "ratio"):
-            require_non_negative(f"{name} of the load {self.name!r}", getattr(self, name))
+        require_variation(f"cov of the load {self.name!r}", self.cov)
+        require_non_negative(f"ratio of the load {self.name!r}", self.ratio)
 
     @property
     def mean(self) -> float:
@@ -58,12 +63,13 @@ class LoadModel(Strict):
     load: tuple[Load, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "load", several(self.load))
         require_choice("distribution", self.distribution, DISTRIBUTIONS)
         if (self.c_phi is None) != (self.vq is None) or (self.c_phi is None and not self.load):
             raise InputError("A load model needs both c_phi and vq, or [[load]] tables.")
         if self.c_phi is not None and self.vq is not None:
             require_positive("c_phi", self.c_phi)
-            require_non_negative("vq", self.vq)
+            require_variation("vq", self.vq)
         names = ["resistance", *(load.name for load in self.load)]
         if len(set(names)) < len(names):
             raise InputError(

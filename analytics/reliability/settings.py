@@ -12,7 +12,12 @@ from shearbase.analytics.reliability.loads import (
     LoadModel,
     find_load_model,
 )
-from shearbase.data_schema.checks import require_between, require_non_negative, require_positive
+from shearbase.data_schema.checks import (
+    require_between,
+    require_non_negative,
+    require_positive,
+    several,
+)
 from shearbase.data_schema.config import Strict
 from shearbase.data_schema.errors import InputError, require_choice
 
@@ -71,9 +76,7 @@ class Settings(Strict):
 
     def __post_init__(self) -> None:
         for name in ("betas", "load_models", "methods", "load_ratios"):
-            values = getattr(self, name)
-            is_one = isinstance(values, str | Path | LoadModel | float | int)
-            object.__setattr__(self, name, (values,) if is_one else tuple(dict.fromkeys(values)))
+            object.__setattr__(self, name, tuple(dict.fromkeys(several(getattr(self, name)))))
         if not self.betas or not self.methods:
             raise InputError("Give at least one target beta and one method.")
         for beta in self.betas:
@@ -83,13 +86,17 @@ class Settings(Strict):
         for ratio in self.load_ratios:
             require_non_negative("The load ratio", ratio)
         if self.current_phi is not None:
-            require_positive("The current phi", self.current_phi)
+            require_between(
+                "The current phi", require_positive("The current phi", self.current_phi), 0, 10
+            )
         if self.distribution is not None:
             require_choice("distribution", self.distribution, DISTRIBUTIONS)
         require_choice("resampling unit", self.resample, RESAMPLING)
         require_between("resamples", self.resamples, 100, 1_000_000)
         require_between("confidence", self.confidence, 0.5, 0.999)
         require_between("seed", self.seed, 0, 2**32)
+        for name in ("resamples", "seed"):
+            object.__setattr__(self, name, int(getattr(self, name)))
         self.resolved_assumptions()
 
     def resolved_assumptions(self) -> Assumptions:
@@ -113,8 +120,15 @@ class Settings(Strict):
 
     def _overridden(self, model: LoadModel) -> LoadModel:
         if self.c_phi is not None or self.vq is not None:
+            if model.load and set(self.methods) != {"closed-form"}:
+                raise InputError(
+                    f"FORM and sampling take the loads of {model.name}, on which --c-phi and --vq "
+                    "have no hold. Give both with no --load-model, or write a load model file."
+                )
             c_phi, vq = model.moments
             c_phi = c_phi if self.c_phi is None else self.c_phi
             vq = vq if self.vq is None else self.vq
-            model = LoadModel(model.name, "C_phi or VQ was given as an option.", c_phi, vq)
+            model = replace(
+                model, citation="C_phi or VQ was given as an option.", c_phi=c_phi, vq=vq
+            )
         return replace(model, distribution=self.distribution or model.distribution)

@@ -103,14 +103,14 @@ with st.expander("Matching choices and assumptions"):
 options = {key: value for key, value in options.items() if value is not None and value != []}
 matched = context.selection.match(model, **chosen)
 result = matched.calibrate(**options)
-_headline(result.table.row(0, named=True))
+_headline(result.table.filter(beta=result.provenance["target_beta"]).row(0, named=True))
 left, right = st.columns(2, gap="large")
 with left:
     display.chart(charts.phi_against_beta(result.table, 460))
 with right:
     display.chart(charts.tested_against_predicted(matched.ratios, context.units, 460))
 st.subheader("Resistance factors", anchor=False)
-display.table(_grid(result.table), "factor-grid")
+display.table(_grid(result.table), "factor-grid", download=result.table)
 if "current_phi" in result.table.columns:
     st.caption(
         "✗ marks where the current factor misses the target. β and pf achieved are the "

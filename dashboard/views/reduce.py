@@ -7,7 +7,7 @@ import streamlit as st
 import shearbase
 from shearbase.charts import curves
 from shearbase.dashboard import display, sidebar
-from shearbase.data_schema.units import unit_symbols
+from shearbase.data_schema.units import conversion_factor, display_unit, unit_symbols
 
 _RESULTS = (
     "direction peak_load_kn yield_load_kn elastic_stiffness_kn_per_mm failure_displacement_mm "
@@ -48,16 +48,19 @@ def _channels(content: bytes, sheet: str | None, file_id: str) -> dict[str, Any]
     return options
 
 
-def _parameters() -> dict[str, Any]:
-    places = st.columns(6)
+def _parameters(units: str) -> dict[str, Any]:
+    places, unit = st.columns(6), display_unit("mm", units)
+
+    def length(place: int, label: str) -> float | None:
+        value = places[place].number_input(f"{label} ({unit})", value=None, step=1.0, format="%g")
+        return value and value * conversion_factor(unit, "mm")
+
     return {
-        "height_mm": places[0].number_input("Height (mm)", value=None, step=10.0, format="%g"),
-        "length_mm": places[1].number_input("Length (mm)", value=None, step=10.0, format="%g"),
+        "height_mm": length(0, "Height"),
+        "length_mm": length(1, "Length"),
         "stiffness_fraction": places[2].number_input("Stiffness fraction", 0.01, 0.99, 0.4),
         "failure_fraction": places[3].number_input("Failure fraction", 0.01, 0.99, 0.8),
-        "displacement_cap_mm": places[4].number_input(
-            "Cap on failure (mm)", value=None, step=10.0, format="%g"
-        ),
+        "displacement_cap_mm": length(4, "Cap on failure"),
         "decimal": places[5].selectbox(
             "Decimal mark", ["point", "comma"], None, placeholder="as in the file"
         ),
@@ -70,7 +73,7 @@ if upload:
     content, units = upload.getvalue(), sidebar.context().units
     is_workbook = upload.name.lower().endswith((".xls", ".xlsx", ".xlsm"))
     sheet = (st.text_input("Sheet, if the workbook has several") or None) if is_workbook else None
-    channels, parameters = _channels(content, sheet, upload.file_id), _parameters()
+    channels, parameters = _channels(content, sheet, upload.file_id), _parameters(units)
     if None in channels.values():
         raise shearbase.InputError(
             "The file does not say all of this. Choose both columns and their units above."

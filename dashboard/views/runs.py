@@ -17,21 +17,29 @@ def _changes(run: shearbase.Run) -> None:
     changes = run.results["changes"] or {}
     cases = changes.get("cases", [])
     tables = {
-        "case-changes": [
-            {k: v for k, v in case.items() if not isinstance(v, list)} for case in cases
+        "Change in each case": [
+            {k: v for k, v in case.items() if not isinstance(v, list) and k != "name_before"}
+            for case in cases
         ],
-        "program-changes": [
-            {"case": case["name"]} | program for case in cases for program in case["programs"]
+        "Effect of each program alone": [
+            {"case": case["name"]}
+            | {"program_pm" if k == "pm" else k: v for k, v in program.items()}
+            for case in cases
+            for program in case["programs"]
         ],
-        "test-changes": [
+        "Changes to the database": changes.get("snapshots", []),
+        "Tests": [
             {"test_id": i, "change": verb}
             for verb in ("added", "changed", "withdrawn")
             for i in changes.get(verb, [])
         ],
     }
-    for name, rows in tables.items():
+    for caption, rows in tables.items():
         if rows:
-            display.table(pl.DataFrame(rows, infer_schema_length=None), name)
+            st.caption(caption)
+            display.table(
+                pl.DataFrame(rows, infer_schema_length=None), caption.lower().replace(" ", "-")
+            )
 
 
 st.header("Runs", anchor=False)

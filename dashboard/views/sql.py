@@ -27,7 +27,7 @@ _EXAMPLES = {
 
 st.header("SQL", anchor=False)
 database = sidebar.context().database
-left, right = st.columns([3, 2], gap="large")
+left, right = st.columns(2, gap="large")
 with right:
     st.subheader("Data dictionary", anchor=False)
     name = st.selectbox("Table", list(SCHEMAS), list(SCHEMAS).index("tests"))

@@ -81,8 +81,8 @@ def phi(pm: float, vp: float, n: int | None, en1990: bool, style: str, **options
     """
     if not en1990:
         show_result(shearbase.phi(pm, vp, n, **shared.reliability_from(options)), style)
-    elif n is None:
-        raise click.UsageError("--en1990 needs --n.")
+    elif n is None or shared.reliability_from(options):
+        raise click.UsageError("--en1990 needs --n, and takes only --pm and --vp beside it.")
     else:
         show_result(shearbase.en1990(pm, vp, n), style)
 

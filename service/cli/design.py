@@ -54,6 +54,8 @@ def predict(fields: tuple[str, ...], units: str | None, style: str, **options: A
         result = shared.matched_from(options).details()
         show_result(replace(result, table=shearbase.in_units(result.table, units or "si")), style)
         return
+    if shared.given(options, "where snapshot basis"):
+        raise click.UsageError("Give either one wall, or filters on the database's tests.")
     wall = _wall_from(fields) | {
         name: values[-1] for name, values in shared.given(options, "system protocol").items()
     }

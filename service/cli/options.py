@@ -75,9 +75,19 @@ choices = together(
     cyclic_peak,
     aspect,
 )
+
+
+def _one_model(_: click.Context, __: click.Parameter, names: tuple[str, ...]) -> str:
+    if len(names) > 1:
+        raise click.UsageError("Give one --model; `shearbase compare` takes several.")
+    return names[0]
+
+
 model = click.option(
     "--model",
-    default="s400-us",
+    multiple=True,
+    default=["s400-us"],
+    callback=_one_model,
     show_default=True,
     help="A name from `shearbase models`, a strength table FILE.toml, or FILE.py:NAME.",
 )

@@ -2,17 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
 
 from shearbase.analytics.statistics import summarize
 from shearbase.data_schema.tables import records_of
-from shearbase.database import Database
+from shearbase.database import Database, open_database
 from shearbase.diagnosis import headline_settings, with_phi
+from shearbase.formatting import plain
+from shearbase.ingest.merge import changed_fields
 from shearbase.reporting.results import Data, headline_options, match_case
-from shearbase.reporting.study import Alerts, recorded_case
+from shearbase.reporting.study import recorded_case
 
 _RATIOS = {"test_id": pl.String, "program": pl.String, "ratio": pl.Float64}
 
@@ -68,7 +69,7 @@ def _case_change(
     database: Database, before: Data, after: Data, specs: tuple[Data, Data], folder: Path
 ) -> Data:
     between, programs = _data_effect(database, before, specs[0], folder)
-    change: Data = {"name": after["name"]}
+    change: Data = {"name": after["name"], "name_before": before["name"]}
     for when, case in (("before", before), ("after", after)):
         change |= {f"{name}_{when}": case[name] for name in ("n", "pm", "vp")} | {
             f"phi_{when}": _phi_of(case)
@@ -80,63 +81,72 @@ def _case_change(
         "assumptions": [
             {"key": key, "before": specs[0].get(key), "after": value}
             for key, value in specs[1].items()
-            if specs[0].get(key, value) != value
+            if key != "name" and specs[0].get(key, value) != value
         ],
         "programs": programs,
     }
 
 
+def _earlier_positions(last: list[Data], now: list[Data]) -> dict[str, int]:
+    """Where each case stood in the last run: under its name, or renamed but otherwise the same."""
+    named = {spec["name"]: index for index, spec in enumerate(last)}
+    positions = {spec["name"]: named[spec["name"]] for spec in now if spec["name"] in named}
+    for spec in now:
+        for index, old in enumerate(last):
+            if old | {"name": spec["name"]} == spec and index not in positions.values():
+                positions.setdefault(spec["name"], index)
+    return positions
+
+
+def _story(database: Database, record: Data, changed: list[str]) -> Data:
+    """The snapshots since the last run, and the stored values of each changed test then and now."""
+    is_same = record["database"] == str(database.path) and record["snapshot"] <= database.snapshot
+    if not is_same:
+        return {"snapshots": [], "corrections": []}
+    then, now = (
+        {
+            row["test_id"]: row
+            for row in records_of(one.table("tests").filter(pl.col("test_id").is_in(changed)))
+        }
+        for one in (open_database(database.path, snapshot=record["snapshot"]), database)
+    )
+    steps = database.snapshots().filter(
+        pl.col("snapshot").is_between(record["snapshot"] + 1, database.snapshot)
+    )
+    return {
+        "snapshots": steps.select("snapshot", "message").to_dicts(),
+        "corrections": plain(
+            [
+                {
+                    "test_id": test_id,
+                    "field": name,
+                    "before": old.get(name),
+                    "after": now[test_id].get(name),
+                }
+                for test_id, old in then.items()
+                for name in changed_fields(old, now[test_id])
+            ]
+        ),
+    }
+
+
 def compare_runs(database: Database, last: Data, last_folder: Path, results: Data) -> Data:
     old, new = last["record"]["tests"], results["record"]["tests"]
-    earlier = {
-        case["name"]: (case, spec)
-        for case, spec in zip(last["cases"], last["record"]["cases"], strict=True)
-    }
-    names = [case["name"] for case in results["cases"]]
+    specs = last["record"]["cases"]
+    positions = _earlier_positions(specs, results["record"]["cases"])
+    changed = sorted(test_id for test_id in new.keys() & old.keys() if new[test_id] != old[test_id])
     return {
         "since": last["record"]["run"],
         "since_version": last["record"]["version"],
         "added": sorted(new.keys() - old.keys()),
-        "changed": sorted(
-            test_id for test_id in new.keys() & old.keys() if new[test_id] != old[test_id]
-        ),
+        "changed": changed,
         "withdrawn": sorted(old.keys() - new.keys()),
-        "cases_added": [name for name in names if name not in earlier],
-        "cases_removed": [name for name in earlier if name not in names],
+        **_story(database, last["record"], changed),
+        "cases_added": [case["name"] for case in results["cases"] if case["name"] not in positions],
+        "cases_removed": [s["name"] for i, s in enumerate(specs) if i not in positions.values()],
         "cases": [
-            _case_change(database, known[0], case, (known[1], spec), last_folder)
+            _case_change(database, last["cases"][at], case, (specs[at], spec), last_folder)
             for case, spec in zip(results["cases"], results["record"]["cases"], strict=True)
-            if (known := earlier.get(case["name"]))
+            if (at := positions.get(case["name"])) is not None
         ],
     }
-
-
-def _newly_missed(before: Data, after: Data) -> list[Data]:
-    def key(row: Data) -> tuple[object, ...]:
-        return row["load_model"], row.get("load_ratio"), row["method"], row["beta"]
-
-    met = {key(row) for row in before["factors"] if row.get("meets_target")}
-    if after["headline"] and (before["headline"] or {}).get("meets_target") is not False:
-        met.add(key(after["headline"]))
-    return [row for row in after["factors"] if key(row) in met and row.get("meets_target") is False]
-
-
-def find_alerts(last: Data, results: Data, rules: Alerts) -> Iterator[str]:
-    before, after = ({case["name"]: case for case in run["cases"]} for run in (last, results))
-    for change in results["changes"]["cases"]:
-        name, moved = change["name"], change["phi_change"]
-        if moved is not None and abs(moved) > rules.phi_change:
-            yield (
-                f"{name}: phi moved from {change['phi_before']:.3f} to {change['phi_after']:.3f}, "
-                f"by more than {rules.phi_change:g}."
-            )
-        if change["phi_before"] is not None and change["phi_after"] is None:
-            yield f"{name}: too few tests remain for a resistance factor."
-        if rules.newly_misses and (missed := _newly_missed(before[name], after[name])):
-            targets = dict.fromkeys(
-                f"beta {row['beta']:g} under {row['load_model']}" for row in missed
-            )
-            yield (
-                f"{name}: the current factor of {missed[0]['current_phi']:.2f} newly misses "
-                f"{', '.join(targets)}."
-            )

@@ -2,78 +2,143 @@
 
 import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Callable
-from pathlib import Path, PurePosixPath
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 
-from shearbase.data_schema.errors import InputError
-from shearbase.database import Database
+from shearbase.data_schema.errors import InputError, ValidationError
+from shearbase.data_schema.registry import HISTORY_FIELDS
+from shearbase.database import Database, open_database
 from shearbase.db.manifest import replace_atomically
+from shearbase.ingest.linking import Links, link_histories
+from shearbase.ingest.mapping import TableMapping, load_mapping
+from shearbase.ingest.table import Row, Table, read_table
 from shearbase.ingest.text_file import read_bytes
+from shearbase.ingestion import id_of, ingest_table
 
-_TABLES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv")
-# Kept with the database, so that an old table never undoes a later correction or withdrawal.
+# The last four cannot be read, and are listed so that their refusal is reported.
+_TABLES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv", ".xlsb", ".ods", ".numbers", ".zip")
 _LEDGER = "inbox.json"
+_FOR_A_HISTORY = ("program", "specimen", *(one.name for one in HISTORY_FIELDS))
+
+# By test id, the digest of its row and that of its history.
+_Digests = dict[str, list[str]]
 
 
-def _read_ledger(path: Path) -> dict[str, list[str]]:
+@dataclass
+class _Ledger:
+    """What the inbox has delivered. A row is applied once, so it undoes no later correction."""
+
+    files: dict[str, _Digests] = field(default_factory=dict)
+    latest: _Digests = field(default_factory=dict)
+
+
+def _read_ledger(path: Path) -> _Ledger:
     try:
-        return dict(json.loads(path.read_text(encoding="utf-8"))) if path.exists() else {}
+        return _Ledger(**json.loads(path.read_bytes())) if path.exists() else _Ledger()
     except (ValueError, TypeError):
         raise InputError(
             f"{path} is damaged. Restore it, or delete it to ingest the whole inbox again."
         ) from None
 
 
-def _histories_among(files: list[Path], database: Database) -> set[Path]:
-    names = {
-        PurePosixPath(name.replace("\\", "/").split("#")[0]).name.casefold()
-        for name in database.table("reductions")["file"]
+def _digest(description: object, content: bytes = b"") -> str:
+    text = json.dumps(description, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode() + content).hexdigest()[:16]
+
+
+def _digests(table: Table, links: Links, mapping: TableMapping, seen: _Digests) -> _Digests:
+    """A history that is not there now counts as unchanged."""
+    contents = {
+        path: _digest("", read_bytes(path)) for path in {one.path for one in links.files.values()}
     }
-    return {file for file in files if file.name.casefold() in names}
+    rows: dict[str, list[object]] = defaultdict(list)
+    histories = {test_id: history for test_id, (_, history) in seen.items()}
+    for row in table.rows:
+        rows[id_of(row)].append([_filled(row.given), _filled(row.extras)])
+        if link := links.files.get(row.number):
+            settings = _filled(asdict(link.form) | asdict(mapping.reduction))
+            histories[id_of(row)] = _digest([contents[link.path], settings])
+    return {test_id: [_digest(own), histories.get(test_id, "")] for test_id, own in rows.items()}
+
+
+def _filled(values: dict[str, object] | dict[str, str | None]) -> dict[str, object]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _fresh_rows(table: Table, now: _Digests, seen: _Digests, stored: set[str]) -> list[Row]:
+    """Rows that are new or changed, and for a stored test whose history changed, that alone."""
+    rows, faulty = [], {problem.row for problem in table.problems}
+    for row in table.rows:
+        own, before = now[id_of(row)], seen.get(id_of(row), ["", ""])
+        if own[0] != before[0] or {row.number, table.header_row} & faulty:
+            rows.append(row)
+        elif own[1] != before[1] and id_of(row) in stored:
+            given = {name: value for name, value in row.given.items() if name in _FOR_A_HISTORY}
+            rows.append(replace(row, given=given, extras={}))
+    return rows
+
+
+def _take(
+    root: Path,
+    table: Table,
+    links: Links,
+    mapping: TableMapping,
+    progress: Callable[[str], None],
+) -> str | None:
+    """What was ingested, or None where the table holds nothing new."""
+    ledger, stored = (
+        _read_ledger(root / _LEDGER),
+        set(open_database(root).table("tests")["test_id"]),
+    )
+    seen = ledger.latest | ledger.files.get(table.path.name, {})
+    now, detail = _digests(table, links, mapping, seen), None
+    fresh = _fresh_rows(table, now, seen, stored)
+    if fresh or not table.rows:
+        report = ingest_table(root, replace(table, rows=fresh), links, mapping, False, progress)
+        ids = list(map(id_of, fresh))
+        notes = [report.summary, *report.notes]
+        if returned := [test_id for test_id in ids if test_id in seen and test_id not in stored]:
+            notes.append(f"Withdrawn, but back since their rows changed: {', '.join(returned)}.")
+        detail = " ".join(notes)
+        ledger.latest |= {test_id: now[test_id] for test_id in ids}
+    if detail or ledger.files.get(table.path.name) != now:
+        ledger.files[table.path.name] = now
+        replace_atomically(root / _LEDGER, json.dumps(asdict(ledger)).encode())
+    return detail
 
 
 def ingest_inbox(
-    database: Database, inbox: Path, mapping: Path | None, progress: Callable[[str], None]
+    database: Database, inbox: Path, shared: Path | None, progress: Callable[[str], None]
 ) -> list[dict[str, str]]:
-    """The outcome of each table that is new or changed, oldest first."""
+    """The outcome of each table that holds something new or is refused, oldest first."""
     if database.path is None:
         raise InputError("A study with an inbox needs a database. Set `database`, or pass --db.")
     if not inbox.is_dir():
         raise InputError(f"The inbox {inbox} is no folder. Create it, or correct `inbox`.")
-    ledger = _read_ledger(database.path / _LEDGER)
+    _read_ledger(database.path / _LEDGER)
     files = [
         f
         for f in inbox.iterdir()
         if f.suffix.lower() in _TABLES and f.is_file() and not f.name.startswith((".", "~$"))
     ]
-    outcomes = {}
+    outcomes, histories = {}, set[Path]()
     for file in sorted(files, key=lambda file: (file.stat().st_mtime, file.name)):
-        own = file.with_suffix(".toml") if file.with_suffix(".toml").is_file() else mapping
+        own = file.with_suffix(".toml")
         try:
-            digest = hashlib.sha256(
-                read_bytes(file) + (read_bytes(own) if own else b"")
-            ).hexdigest()
-            seen, *awaited = ledger.get(file.name, [""])
-            # A table whose histories were still on their way is read again when the inbox grows.
-            size = str(sum(1 for _ in inbox.rglob("*")))
-            if seen == digest and awaited in ([], [size]):
-                continue
-            report = database.ingest(file, mapping=own, progress=progress)
+            mapping = load_mapping(own if own.is_file() else shared)
+            table = read_table(file, mapping)
+            links = link_histories(table, mapping.history)
+            histories |= {link.path for link in links.files.values()} - {file}
+            if detail := _take(database.path, table, links, mapping, progress):
+                outcomes[file] = ("ingested", detail)
+        except ValidationError as error:
+            outcomes[file] = ("refused", " ".join(map(str, error.problems)))
         except InputError as error:
-            outcomes[file] = {"file": file.name, "status": "refused", "detail": str(error)}
-            continue
-        outcomes[file] = {
-            "file": file.name,
-            "status": "ingested",
-            "detail": " ".join((report.summary, *report.notes)),
-        }
-        ledger[file.name] = (
-            [digest, size] if "missing-history" in report.flags["flag"] else [digest]
-        )
-        replace_atomically(database.path / _LEDGER, json.dumps(ledger, indent=1).encode())
-    histories = _histories_among(files, database)
+            outcomes[file] = ("refused", str(error))
     return [
-        outcome
-        for file, outcome in outcomes.items()
-        if file not in histories or outcome["status"] == "ingested"
+        {"file": file.name, "status": status, "detail": detail}
+        for file, (status, detail) in outcomes.items()
+        if file not in histories or status == "ingested"
     ]

@@ -1,6 +1,5 @@
 """Running a study, running one again, and reading earlier runs."""
 
-import subprocess
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
@@ -14,14 +13,13 @@ from shearbase.data_schema.errors import InputError
 from shearbase.database import Database, bundled_database, open_database, silent
 from shearbase.formatting import plain
 from shearbase.reporting import archive
-from shearbase.reporting.changes import compare_runs, find_alerts, fingerprints
+from shearbase.reporting.alerts import find_alerts, mark_unsent, refused_files, send_unsent
+from shearbase.reporting.changes import compare_runs, fingerprints
 from shearbase.reporting.inbox import ingest_inbox
 from shearbase.reporting.rendering import render_files
 from shearbase.reporting.results import Data, case_results, published_results
 from shearbase.reporting.study import Study, load_study, recorded_case
 from shearbase.reporting.summary import change_sentences
-
-_COMMAND_SECONDS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,26 +68,6 @@ def _record(study: Study, database: Database) -> tuple[Data, dict[str, bytes]]:
     return record, {name: content for files in inputs for name, content in files.items()}
 
 
-def _notify(command: tuple[str, ...], page: Path, folder: Path | None) -> list[str]:
-    try:
-        done = subprocess.run(
-            [*command, str(page)],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=_COMMAND_SECONDS,
-            check=False,
-        )
-    except (OSError, ValueError, subprocess.TimeoutExpired) as error:
-        return [f"The alert command failed: {error}. Check alerts.command."]
-    output = done.stderr.decode(errors="replace").strip()[-500:]
-    return (
-        [f"The alert command exited with {done.returncode}. {output}".strip()]
-        if done.returncode
-        else []
-    )
-
-
 def _new_results(
     study: Study,
     database: Database,
@@ -112,12 +90,19 @@ def _new_results(
     results |= {"published": plain(published_results()), "inbox": inbox, "record": stamp | record}
     if last:
         results["changes"] = compare_runs(database, last.results, last.folder, results)
-        results["alerts"] = list(find_alerts(last.results, results, study.alerts))
+        results["alerts"], results["anchors"] = find_alerts(last.results, results, study.alerts)
     results["history"] = [
         *(last.results["history"] if last else []),
         *archive.headline_rows(results),
     ]
     return results
+
+
+def _has_news(last: Run, study: Study, record: Data, inbox: list[Data]) -> bool:
+    refused = refused_files(inbox) - refused_files(last.results["inbox"])
+    return bool(study.alerts.refused_files and refused) or any(
+        last.results["record"][key] != record[key] for key in ("title", "version", "cases", "tests")
+    )
 
 
 def report(
@@ -141,46 +126,38 @@ def report(
         )
     database, folder = locate(study, db, out)
     with archive.locked(folder, progress):
-        # Opened again, since the wait for the lock may have been long.
-        database = open_database(database.path, snapshot=snapshot)
+        last = next((open_run(path) for path in archive.run_folders(folder)[-1:]), None)
+        if snapshot and last and snapshot < last.results["record"]["snapshot"]:
+            raise InputError(
+                f"The last run in {folder} is of a later snapshot. To look back, use a new --out."
+            )
         inbox = (
             ingest_inbox(database, study.inbox, study.mapping, progress)
             if study.inbox and not snapshot
             else []
         )
+        database = open_database(database.path, snapshot=snapshot)
         messages = [f"Inbox, {row['file']} was {row['status']}. {row['detail']}" for row in inbox]
         record, inputs = _record(study, database)
-        last = next((open_run(path) for path in archive.run_folders(folder)[-1:]), None)
-        if (
-            last
-            and not force
-            and all(
-                last.results["record"][k] == record[k]
-                for k in ("title", "version", "cases", "tests")
-            )
-        ):
-            archive.publish_newest(folder, last.folder)
+        if last and not force and not _has_news(last, study, record, inbox):
+            run = last
             messages.append(
                 f"Nothing has changed since run {int(last.folder.name)}, so there is no new "
                 "run; --force makes one."
             )
-            return replace(last, messages=(*messages, f"Report: {folder / 'index.html'}"))
-        results = _new_results(study, database, record, last, inbox, progress)
-        progress("Typesetting")
-        own = folder / "runs" / f"{results['record']['run']:04d}"
-        archive.write_run(own, render_files(results) | inputs)
-        messages += [f"ALERT: {alert}" for alert in results["alerts"]]
-        if results["alerts"] and study.alerts.command:
-            messages += _notify(
-                study.alerts.command, own / "index.html", Path(config).parent if config else None
-            )
-        archive.publish_newest(folder, own)
-    return Run(
-        own,
-        results,
-        True,
-        (*change_sentences(results), *messages, f"Report: {folder / 'index.html'}"),
-    )
+        else:
+            results = _new_results(study, database, record, last, inbox, progress)
+            progress("Typesetting")
+            run = Run(folder / "runs" / f"{results['record']['run']:04d}", results, True)
+            archive.write_run(run.folder, render_files(results) | inputs)
+            messages = [*run.changes, *messages, *(f"ALERT: {alert}" for alert in run.alerts)]
+            if run.alerts and study.alerts.command:
+                mark_unsent(run.folder)
+        messages += send_unsent(
+            folder, study.alerts.command, Path(config).parent if config else None
+        )
+        archive.publish_newest(folder, run.folder)
+    return replace(run, messages=(*messages, f"Report: {folder / 'index.html'}"))
 
 
 def open_run(folder: str | Path) -> Run:

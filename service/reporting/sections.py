@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import asdict
 
+from shearbase.analytics.reliability.assumptions import assumption_sets
 from shearbase.charts import calibration as charts
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.ingest.published import citation
@@ -30,6 +32,13 @@ def _load_label(row: Data) -> str:
     )
 
 
+def _departs_from_paper(case: Data) -> bool:
+    if "provenance" not in case:
+        return False
+    assumed, paper = case["provenance"]["assumptions"], asdict(assumption_sets()["paper"])
+    return bool(assumed != paper or case["factors"][0]["method"] != "closed-form")
+
+
 def _grid(caption: str, sets: list[Data]) -> Table:
     """The layout of the paper's Table 5, by each set's first method."""
     betas = sorted({row["beta"] for one in sets for row in one["factors"]})
@@ -40,7 +49,7 @@ def _grid(caption: str, sets: list[Data]) -> Table:
         for row in one["factors"]:
             if row["method"] == first["method"]:
                 lines[_load_label(row)][row["beta"]] = row
-        name = one["name"] + ("" if first["method"] == "closed-form" else f" ({first['method']})")
+        name = one["name"] + " *" * _departs_from_paper(one)
         lead = [
             name,
             str(one["n"]),
@@ -82,7 +91,13 @@ def factor_blocks(results: Data) -> Iterator[Block]:
     )
     yield Heading("B. From this database's own tests", 3)
     if cases := [case for case in results["cases"] if case["headline"]]:
-        yield _grid("The same calculation; these are not the paper's statistics", cases)
+        yield _grid("From each case's n, Pm and VP, which are not the paper's", cases)
+        if any(map(_departs_from_paper, cases)):
+            yield Paragraph(
+                "* Its method or assumptions differ from those of Table A, so not all of the "
+                "difference is the data's. The case's section states them.",
+                "small",
+            )
     else:
         yield Paragraph("No case has three tests that count.")
     yield Heading("The paper's totals against its own entries", 3)
@@ -286,7 +301,7 @@ def method_blocks(results: Data) -> Iterator[Block]:
     seeds = ", ".join(dict.fromkeys(str(case["seed"]) for case in record["cases"]))
     yield Paragraph(
         f"Made by shearbase {record['version']} with seed {seeds}. results.json records the "
-        "whole configuration, and "
-        f"“shearbase report --rerun runs/{record['run']:04d}” computes these numbers again.",
+        "whole configuration, and “shearbase report --rerun”, given this run's folder "
+        f"(runs/{record['run']:04d} beside the newest report), computes these numbers again.",
         "small",
     )

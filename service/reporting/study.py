@@ -11,13 +11,14 @@ import polars as pl
 from shearbase.analytics.matching import Choices
 from shearbase.analytics.models.catalogue import find_model, model_file
 from shearbase.analytics.reliability.loads import find_load_model
-from shearbase.analytics.reliability.settings import METHODS, Settings
+from shearbase.analytics.reliability.settings import METHODS, TARGETS, Settings
 from shearbase.data_schema.checks import require_non_negative
 from shearbase.data_schema.config import Strict, build_config, load_config
 from shearbase.data_schema.errors import InputError, nearest, require_choice
 from shearbase.data_schema.filters import apply_filters, field_of
 from shearbase.data_schema.tables import SCHEMAS
 from shearbase.formatting import plain
+from shearbase.ingest.mapping import load_mapping
 from shearbase.reference import MEMBER_TARGET, MODEL_OF_COUNTRY, printed_totals, set_name
 from shearbase.scheduling.cron import parse_cron
 
@@ -98,6 +99,7 @@ def paper_cases() -> tuple[Case, ...]:
 class Alerts(Strict):
     phi_change: float = 0.02
     newly_misses: bool = True
+    refused_files: bool = False
     command: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -147,7 +149,9 @@ def _checked(case: Case, folder: Path, where: str) -> Case:
         case = case.located(folder)
         case.resolved_load_models()
         key = "model"
-        find_model(case.model)
+        model = find_model(case.model)
+        if case.target_beta is None and case.betas == TARGETS:
+            case = replace(case, target_beta=model.target_beta)
         key = "system, protocol or where"
         apply_filters(pl.DataFrame(schema=SCHEMAS["tests"]), case.conditions(None))
     except InputError as error:
@@ -165,6 +169,8 @@ def load_study(path: Path | None) -> Study:
         for name in ("database", "out", "inbox", "mapping")
         if (value := getattr(study, name))
     }
+    if "mapping" in paths:
+        load_mapping(paths["mapping"])
     cases = tuple(
         _checked(case, folder, f"{path}: case[{n}]") for n, case in enumerate(study.case, 1)
     )

@@ -1,11 +1,13 @@
 """The opening of a report, at which a busy reader can stop, and the account of what changed."""
 
+import math
 from collections.abc import Iterator
 
 import polars as pl
 
 from shearbase.charts.calibration import phi_across_runs
 from shearbase.formatting import counted, to_json
+from shearbase.reporting.alerts import refused_files
 from shearbase.reporting.archive import headline_table
 from shearbase.reporting.document import (
     Block,
@@ -19,6 +21,8 @@ from shearbase.reporting.document import (
     table_from,
 )
 from shearbase.reporting.results import Data
+
+_MOST_ROWS = 40
 
 
 def _verdict(case: Data) -> str:
@@ -48,6 +52,12 @@ def _verdict(case: Data) -> str:
     ]
     if missed := dict.fromkeys(row["load_model"] for row in others if not row["meets_target"]):
         text += f" It misses under {', '.join(missed)}."
+    if outliers := case["diagnoses"]["outliers"]:
+        worst = max(outliers, key=lambda row: abs(math.log(row["ratio"] / case["pm"])))
+        text += (
+            f" The result includes {counted(len(outliers), 'outlier')}; the farthest is "
+            f"{worst['test_id']}, at {worst['ratio']:.2f} times its prediction."
+        )
     return text
 
 
@@ -94,14 +104,18 @@ def change_sentences(results: Data) -> list[str]:
         for change in changes["cases"]
         if (text := _case_sentence(change, headlines[change["name"]]))
     ]
-    lines = [
-        f"Since run {changes['since']}: {counts}.{'' if moves else ' No φ has moved.'}",
-        *moves,
-    ]
+    is_still = not moves and not changes["cases_added"]
+    lines = [f"Since run {changes['since']}: {counts}.{' No φ has moved.' * is_still}", *moves]
+    counting = {test["test_id"] for case in results["cases"] for test in case["tests"]}
+    if idle := [test_id for test_id in changes["added"] if test_id not in counting]:
+        lines.append(f"Added, but counted in no case: {listed(idle, 5)}.")
     lines += [
-        f"Cases {verb}: {', '.join(names)}."
-        for verb in ("added", "removed")
-        if (names := changes[f"cases_{verb}"])
+        f"{words}: {', '.join(changes[key])}."
+        for key, words in (
+            ("cases_added", "New cases, with no earlier φ to compare"),
+            ("cases_removed", "Cases removed"),
+        )
+        if changes[key]
     ]
     if changes["since_version"] != results["record"]["version"]:
         lines.append(
@@ -155,7 +169,7 @@ def summary_blocks(results: Data) -> Iterator[Block]:
             "statistics of Zhang, Rogers and Schafer, which stand apart below.",
             "small",
         )
-    if refused := [row["file"] for row in results["inbox"] if row["status"] == "refused"]:
+    if refused := sorted(refused_files(results["inbox"])):
         yield Paragraph(
             f"Refused from the inbox, and so not counted: {', '.join(refused)}.", "alert"
         )
@@ -212,6 +226,26 @@ def _case_tables(cases: list[Data]) -> Iterator[Block]:
             yield table_from(caption, rows, text_columns)
 
 
+def _data_tables(changes: Data) -> Iterator[Block]:
+    steps = [
+        {"Snapshot": str(s["snapshot"]), "What was done": s["message"]}
+        for s in changes["snapshots"]
+    ]
+    values = [
+        {"Test": one["test_id"], "Field": one["field"]}
+        | {when.capitalize(): _shown(one[when]) for when in ("before", "after")}
+        for one in changes["corrections"]
+    ]
+    for caption, rows in (("Changes to the database", steps), ("Changed values", values)):
+        if rows:
+            more = f"; the first {_MOST_ROWS} of {len(rows)}" * (len(rows) > _MOST_ROWS)
+            yield table_from(caption + more, rows[:_MOST_ROWS], len(rows[0]))
+
+
+def _shown(value: object) -> str:
+    return "blank" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
 def change_blocks(results: Data) -> Iterator[Block]:
     changes = results["changes"]
     if changes:
@@ -222,6 +256,7 @@ def change_blocks(results: Data) -> Iterator[Block]:
             if changes[verb]
         ]:
             yield Bullets(lines)
+        yield from _data_tables(changes)
         yield from _case_tables(changes["cases"])
         if (
             history := headline_table(results["history"]).filter(pl.col("phi").is_not_null())

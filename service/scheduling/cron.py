@@ -44,7 +44,7 @@ def _values(field: str, text: str) -> list[int] | None:
         if not match or not low <= first <= last <= high:
             raise InputError(
                 f"the {field} {text!r} must be *, or values from {low} to {high} such as "
-                f"{low},{high} or */2."
+                f"{low},{high} or */2. Names have three letters, as mon and jan."
             )
         values |= set(range(first, last + 1, int(match[3] or 1)))
     if field == "weekday":

@@ -128,7 +128,7 @@ def test_straps_by_hand(fy, ry):
 
 
 def test_the_end_distance_runs_along_the_strip():
-    wall = SHEET | {"sheathing_mils": 18}
+    wall = SHEET | {"sheathing_mils": 18, "sheathing_thickness_mm": 0.46}
     found, sheet = steps("effective-strip-end-distance", wall), 0.0188 * 45 * 4.4482216
     assert found["one track screw"] == pytest.approx(sheet * 0.375 * math.sqrt(5) / 2)
     assert found["one corner screw"] == found["one track screw"]
@@ -145,6 +145,8 @@ def test_a_slender_wall_takes_2w_over_h():
     ("model", "wall", "reason"),
     [
         ("effective-strip", SHEET | {"framing_mils": 68}, "68 mil, outside the range 33 to 54"),
+        ("effective-strip", SHEET | {"track_mils": 18}, "18 mil, outside the range 33 to 54"),
+        ("effective-strip", SHEET | {"screw_diameter_mm": 6.35}, "a No. 8 has 4.17"),
         ("effective-strip", SHEET | {"length_mm": 4000}, "outside the range 1 to 4"),
         ("effective-strip", SHEET | {"edge_spacing_mm": None}, "lacks edge_spacing_mm"),
         ("effective-strip", SHEET | {"screw_size": 12}, "No. 8 or No. 10"),
@@ -188,3 +190,26 @@ def test_a_plain_function_is_a_model(bundled):
 def test_a_faulty_model_gives_no_number(bundled, function):
     with pytest.raises(shearbase.InputError):
         bundled.select().match(function).stats()
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        {"sheathing_nominal_thickness_mm": 0.84},
+        {"sheathing_thickness_mm": 7},
+        {"sheathing_nominal_fy_mpa": 550, "sheathing_nominal_fu_mpa": 310},
+    ],
+)
+def test_a_wall_that_contradicts_itself_is_refused(slip):
+    with pytest.raises(shearbase.InputError, match=r"disagrees|above tensile"):
+        predict("s400-us", SHEET | slip)
+
+
+def test_an_undeclared_field_never_passes_for_a_blank(bundled):
+    def function(wall):
+        return wall.get("framing_mils", 33) / 3
+
+    with pytest.raises(shearbase.InputError, match="framing_mils"):
+        bundled.select().match(shearbase.StrengthModel("own", function, systems="steel-sheet"))
+    declared = shearbase.StrengthModel("own", function, optional="framing_mils")
+    assert predict(declared, {"framing_mils": 54}).table["value"].item() == 18

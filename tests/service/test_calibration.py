@@ -112,3 +112,53 @@ def test_models_are_compared_on_shared_tests(bundled):
     assert table["phi"][0] == bundled.select().match("s400-us").calibrate().table["phi"][0]
     with pytest.raises(shearbase.InputError, match="share 0"):
         bundled.select().compare(["s400-us", "strap"])
+
+
+def test_an_override_keeps_the_loads_behind_the_safety_factor():
+    options = {"betas": [2.5], "load_models": ["chapter-k-lrfd"], "load_ratios": [1], "vq": 0.21}
+    row = shearbase.phi(1.14, 0.15, **options).table.row(0, named=True)
+    assert (row["load_ratio"], row["omega"] * row["phi"]) == (1, pytest.approx(1.4))
+    with pytest.raises(shearbase.InputError, match="have no hold"):
+        shearbase.phi(1.14, 0.15, methods=["form"], **options)
+
+
+def test_moments_that_contradict_their_loads_are_noted():
+    loads = [shearbase.Load("wind", 1.4, 1.28, 0.3, "gumbel")]
+    model = shearbase.LoadModel("own", c_phi=1.52, vq=0.3, load=loads)
+    notes = shearbase.phi(1.1, 0.15, load_models=model, methods="form").notes
+    assert any("which give C_phi = 1.09" in note for note in notes)
+
+
+def test_a_diagnosis_states_its_assumptions(bundled):
+    matched = bundled.select("protocol=cyclic").match()
+    notes = " ".join(matched.diagnose("coverage", assumptions="chapter-k").notes)
+    assert all(words in notes for words in ("floor of 0.065", "VM = 0.1", "current factor is 0.6"))
+
+
+def test_the_canadian_table_leads_with_its_own_load_model_and_target(bundled):
+    matched = bundled.select("protocol=cyclic").match("s400-canada")
+    result = matched.calibrate()
+    lead = result.table.filter(beta=result.provenance["target_beta"]).row(0, named=True)
+    assert (lead["load_model"], lead["beta"], result.table.height) == ("chapter-k-lsd", 3, 20)
+    assert matched.diagnose("programs").table["phi"][0] == pytest.approx(0.816, abs=0.001)
+
+
+def test_a_comparison_keeps_each_models_cautions(bundled):
+    models = ["s400-us", "effective-strip"]
+    result = bundled.select("protocol=cyclic").compare(models, cyclic_peak="larger")
+    assert result.table["in_sample"].all()
+    assert any("report only the mean" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"beta": 2.5}, "Did you mean 'betas'"),
+        ({"correction": "no"}, "True or False"),
+        ({"vm": 10}, "as a fraction"),
+        ({"current_phi": 60}, "from 0 to 10"),
+    ],
+)
+def test_a_slip_in_an_option_is_named(options, message):
+    with pytest.raises(shearbase.InputError, match=message):
+        shearbase.phi(1.1, 0.1, **options)

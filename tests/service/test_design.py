@@ -67,10 +67,54 @@ def test_p695_fits_a_lognormal_to_the_records(tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("b,-1,1,1", "row 3, column s_ct"), ("a,2,2,1", "differ"), ("Total,2,1,1", "summary")],
+    [
+        ("b,-1,1,1", "row 3, column s_ct"),
+        ("a,2,2,1", "differ"),
+        ("Total,2,1,1", "summary"),
+        ("b,2,1,11.2", "column ssf"),
+    ],
 )
 def test_p695_names_a_bad_row(tmp_path, line, message):
     with pytest.raises(shearbase.InputError, match=message):
         shearbase.p695(
             write(tmp_path / "c.csv", "archetype,s_ct,s_mt,ssf", "a,2,1,1", line), beta_total=0.8
         )
+
+
+def test_ratios_are_of_the_tests_behind_the_strength(bundled, tmp_path):
+    where = ["sheathing_mils=30", "framing_mils=43", "edge_spacing=4 in"]
+    every, own = (
+        bundled.select([*where, *more]).design_values() for more in ([], ["yield_load_kn!="])
+    )
+    assert every.table["overstrength"][0] == pytest.approx(own.table["overstrength"][0])
+    assert "rests on 4 of its 19 tests" in every.as_model().function.row[0].caveat
+
+
+def test_unlike_or_undescribed_walls_do_not_share_a_strength(empty, tmp_path):
+    wall = "Lab,{},steel-sheet,{},2440,{},33,43,8,100,{},{},{}"
+    walls = [
+        ("a", "cyclic", 1220, 10, 230, ""),
+        ("b", "monotonic", 1220, 12, 227.5, 43),
+        ("no protocol", "", 1220, 30, 230, ""),
+        ("no length", "cyclic", "", 30, 230, ""),
+        ("grade", "cyclic", 1220, 15, 345, ""),
+        ("tracks", "cyclic", 1220, 18, 230, 68),
+    ]
+    header = f"{HEADER},sheathing_nominal_fy_mpa,track_mils"
+    empty.ingest(write(tmp_path / "t.csv", header, *(wall.format(*one) for one in walls)))
+    values = empty.select().design_values("us")
+    assert sorted(values.table["nominal_kn_per_m"]) == [11, 15, 18]
+    with pytest.raises(shearbase.InputError, match="cannot tell"):
+        values.as_model()
+    (row,) = empty.select("specimen!=grade").design_values("us").as_model().function.row
+    assert row.strength == (11,)
+
+
+def test_p695_merges_no_archetypes_and_no_units(tmp_path):
+    lines = ("building,storeys,PG,s_ct,s_mt,ssf,site", "A,2,1,1.2,1,1.1,x", "A,4,2,6,1,1.1,x")
+    result = shearbase.p695(write(tmp_path / "c.csv", *lines), beta_total=0.6)
+    assert result.table["group_passes"].to_list() == [False, True]
+    assert "Columns that were not used: site." in result.notes
+    table = write(tmp_path / "u.csv", "archetype,s_ct (m/s2),s_mt (g),ssf", "a,14,1,1.1")
+    with pytest.raises(shearbase.InputError, match="differ in unit"):
+        shearbase.p695(table, beta_total=0.6)

@@ -2,32 +2,12 @@ import json
 import re
 import shutil
 import subprocess
-import sys
 
 import pytest
 
 import shearbase
 from shearbase.reporting import rendering
-from support import HEADER, ROOT, run, wall_line, write
-
-CASE = (
-    '[[case]]\nname = "Sheet"\nsystem = "steel-sheet"\nload_models = ["chapter-k-lrfd"]\nbetas = '
-    "[2.5, 3.5]"
-)
-NAMES = ["=1+1", "<b>x</b>", "../x", "#import"]
-
-
-def weak_walls(path):
-    return write(
-        path, HEADER, *(wall_line(name, 8 + n, "<i>Lab</i>") for n, name in enumerate(NAMES))
-    )
-
-
-@pytest.fixture
-def study(tmp_path):
-    shearbase.init_database(tmp_path / "db")
-    (tmp_path / "inbox").mkdir()
-    return write(tmp_path / "study.toml", 'database = "db"\ninbox = "inbox"', CASE)
+from support import CASE, HEADER, NAMES, ROOT, run, wall_line, weak_walls, write
 
 
 def test_the_default_report(tmp_path):
@@ -80,27 +60,6 @@ def test_data_and_assumptions_are_told_apart(study, tmp_path):
             ["pdftotext", second.folder / "report.pdf", "-"], capture_output=True, text=True
         ).stdout
         assert all(name in text for name in NAMES)
-
-
-def test_an_old_inbox_file_does_not_undo_a_withdrawal(study, tmp_path):
-    weak_walls(tmp_path / "inbox" / "new.csv")
-    shearbase.report(study)
-    shearbase.open_database(tmp_path / "db").withdraw("program~Lab")
-    again = shearbase.report(study)
-    assert (len(again.results["changes"]["withdrawn"]), again.headline["n"].item()) == (4, 35)
-
-
-def test_an_alert_runs_its_command_with_no_shell(study, tmp_path):
-    script = "import sys, pathlib; pathlib.Path('told').write_text('|'.join(sys.argv[1:]))"
-    study.write_text(
-        study.read_text()
-        + f"[alerts]\ncommand = {json.dumps([sys.executable, '-c', script, '$HOME; x'])}\n"
-    )
-    shearbase.report(study)
-    assert not (tmp_path / "told").exists()
-    weak_walls(tmp_path / "inbox" / "new.csv")
-    second = shearbase.report(study)
-    assert (tmp_path / "told").read_text() == f"$HOME; x|{second.folder / 'index.html'}"
 
 
 def test_a_failed_run_keeps_the_last_good_report(study, tmp_path, monkeypatch):
@@ -156,9 +115,29 @@ def test_someone_elses_page_is_not_replaced(tmp_path):
         (f"{CASE}\nvf = -1", "vf cannot be negative"),
         ('[schedule]\ncron = "0 25 * * *"', "cron: the hour"),
         ('[schedule]\ncron = "0 6 * * *"\ntimezone = "America/Torronto"', "America/Toronto"),
-        ('[alerts]\ncommand = "mail me"', "alerts.command"),
+        ('[alerts]\ncommand = "mail me"', "alerts.command: write a list"),
+        ('[schedule]\ncron = "0 6 * * *"\ntimezone = "Toronto"', "America/Toronto"),
     ],
 )
 def test_a_mistake_in_a_study_is_reported_by_key(tmp_path, text, message):
     with pytest.raises(shearbase.InputError, match=message):
         shearbase.report(write(tmp_path / "s.toml", text))
+
+
+def test_a_report_says_why_tests_changed_and_names_an_outlier(study, tmp_path):
+    shearbase.report(study)
+    database = shearbase.open_database(tmp_path / "db")
+    database.withdraw("specimen=1C-a", reason="slipped clamp")
+    database.ingest(write(tmp_path / "new.csv", HEADER, wall_line("wild", 170)))
+    assert "the farthest is Lab/wild" in (shearbase.report(study).folder / "index.html").read_text()
+    assert "slipped clamp" in (tmp_path / "report" / "index.html").read_text()
+    database.ingest(write(tmp_path / "new.csv", HEADER, wall_line("wild", 17)))
+    corrections = shearbase.report(study).results["changes"]["corrections"]
+    assert ("peak_shear_kn_per_m", 170, 17) in [tuple(one.values())[1:] for one in corrections]
+    with pytest.raises(shearbase.InputError, match="To look back"):
+        shearbase.report(study, snapshot=1)
+
+
+def test_a_case_under_other_assumptions_is_marked_beside_the_papers(tmp_path):
+    study = write(tmp_path / "s.toml", CASE, 'assumptions = "chapter-k"')
+    assert "Sheet *" in (shearbase.report(study).folder / "index.html").read_text()

@@ -1,0 +1,94 @@
+"""When a run calls for an alert, and telling the user's command of it."""
+
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+from shearbase.reporting.results import Data
+from shearbase.reporting.study import Alerts
+
+_COMMAND_SECONDS = 300
+_UNSENT = ".unsent-alert"
+
+
+def refused_files(inbox: list[Data]) -> set[str]:
+    return {row["file"] for row in inbox if row["status"] == "refused"}
+
+
+def _newly_missed(before: Data | None, after: Data) -> list[Data]:
+    def key(row: Data) -> tuple[object, ...]:
+        return row["load_model"], row.get("load_ratio"), row["method"], row["beta"]
+
+    before = before or {"factors": [], "headline": None}
+    met = {key(row) for row in before["factors"] if row.get("meets_target")}
+    if after["headline"] and (before["headline"] or {}).get("meets_target") is not False:
+        met.add(key(after["headline"]))
+    return [row for row in after["factors"] if key(row) in met and row.get("meets_target") is False]
+
+
+def _moves(change: Data, anchor: float | None, limit: float) -> Iterator[str]:
+    """Small steps add up, so phi is also held against `anchor`: its value at the last alert."""
+    name, before, after = change["name"], change["phi_before"], change["phi_after"]
+    if before is not None and after is None:
+        yield f"{name}: too few tests remain for a resistance factor."
+    elif change["phi_change"]:
+        for start, span in ((before, ""), (anchor or before, " over several runs")):
+            if abs(after - start) > limit:
+                move = f"from {start:.3f} to {after:.3f}{span}"
+                yield f"{name}: phi moved {move}, by more than {limit:g}."
+                break
+
+
+def find_alerts(last: Data, results: Data, rules: Alerts) -> tuple[list[str], dict[str, float]]:
+    """The alerts, and for each case the phi against which later drift is measured."""
+    earlier = {case["name"]: case for case in last["cases"]}
+    changes = {change["name"]: change for change in results["changes"]["cases"]}
+    alerts, anchors = [], {}
+    for case in results["cases"]:
+        name, change = case["name"], changes.get(case["name"])
+        if change:
+            anchor = last.get("anchors", {}).get(change["name_before"], change["phi_before"])
+            alerts += (moves := list(_moves(change, anchor, rules.phi_change)))
+            if anchor and not moves:
+                anchors[name] = anchor
+        before = earlier[change["name_before"]] if change else None
+        if rules.newly_misses and (missed := _newly_missed(before, case)):
+            targets = dict.fromkeys(f"beta {r['beta']:g} under {r['load_model']}" for r in missed)
+            alerts.append(
+                f"{name}: the current factor of {missed[0]['current_phi']:.2f} newly misses "
+                f"{', '.join(targets)}."
+            )
+    refused = refused_files(results["inbox"]) - refused_files(last["inbox"])
+    if rules.refused_files and refused:
+        alerts.append(f"Refused from the inbox: {', '.join(sorted(refused))}.")
+    return alerts, anchors
+
+
+def _failure(command: tuple[str, ...], page: Path, folder: Path | None) -> str | None:
+    try:
+        done = subprocess.run(
+            [*command, str(page)],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_COMMAND_SECONDS,
+            check=False,
+        )
+    except (OSError, ValueError, subprocess.TimeoutExpired) as error:
+        return str(error)
+    output = done.stderr.decode(errors="replace").strip()[-500:]
+    return f"it exited with {done.returncode}. {output}".strip() if done.returncode else None
+
+
+def mark_unsent(run_folder: Path) -> None:
+    (run_folder.parent / f"{_UNSENT}-{run_folder.name}").touch()
+
+
+def send_unsent(out: Path, command: tuple[str, ...], folder: Path | None) -> Iterator[str]:
+    """Run the command for each alert that it has not yet taken, and say where it failed."""
+    for mark in sorted((out / "runs").glob(f"{_UNSENT}-*")) if command else ():
+        page = mark.with_name(mark.name.rpartition("-")[2]) / "index.html"
+        if failure := _failure(command, page, folder):
+            yield f"The alert command failed, and the next run tries again: {failure}"
+            return
+        mark.unlink()
