@@ -80,7 +80,7 @@ def withdraw(test: tuple[str, ...], source: tuple[str, ...], reason: str, **opti
     database = shared.database_from(options)
     conditions = [*conditions_of(named), *options["where"]]
     withdrawn = database.withdraw(conditions, reason=reason, progress=Ticker())
-    say(*withdrawn, f"Withdrew {len(withdrawn)} tests in snapshot {database.snapshot}.")
+    say(*withdrawn, f"Stored snapshot {database.snapshot}: {len(withdrawn)} withdrawn.")
 
 
 @click.command()

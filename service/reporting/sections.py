@@ -74,7 +74,7 @@ def _grid(caption: str, sets: list[Data]) -> Table:
         "VP",
         "Current φ",
         "Load model",
-        *(f"β = {beta:g}" for beta in betas),
+        *(f"β\u00a0=\u00a0{beta:g}" for beta in betas),
     ]
     return Table(caption, header, rows, [i not in (0, 5) for i in range(len(header))], marked)
 

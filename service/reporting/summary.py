@@ -55,8 +55,8 @@ def _verdict(case: Data) -> str:
     if outliers := case["diagnoses"]["outliers"]:
         worst = max(outliers, key=lambda row: abs(math.log(row["ratio"] / case["pm"])))
         text += (
-            f" The result includes {counted(len(outliers), 'outlier')}; the farthest is "
-            f"{worst['test_id']}, at {worst['ratio']:.2f} times its prediction."
+            f" This counts {counted(len(outliers), 'outlier')}; the farthest test is "
+            f"{worst['test_id']}, with P = {worst['ratio']:.2f} against Pm = {case['pm']:.2f}."
         )
     return text
 

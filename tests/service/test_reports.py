@@ -129,7 +129,10 @@ def test_a_report_says_why_tests_changed_and_names_an_outlier(study, tmp_path):
     database = shearbase.open_database(tmp_path / "db")
     database.withdraw("specimen=1C-a", reason="slipped clamp")
     database.ingest(write(tmp_path / "new.csv", HEADER, wall_line("wild", 170)))
-    assert "the farthest is Lab/wild" in (shearbase.report(study).folder / "index.html").read_text()
+    assert (
+        "the farthest test is Lab/wild"
+        in (shearbase.report(study).folder / "index.html").read_text()
+    )
     assert "slipped clamp" in (tmp_path / "report" / "index.html").read_text()
     database.ingest(write(tmp_path / "new.csv", HEADER, wall_line("wild", 17)))
     corrections = shearbase.report(study).results["changes"]["corrections"]
