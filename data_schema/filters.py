@@ -15,12 +15,11 @@ from shearbase.data_schema.designations import (
     steel_designation,
 )
 from shearbase.data_schema.errors import InputError, nearest
-from shearbase.data_schema.fields import Field, spelling_key
+from shearbase.data_schema.fields import Field
 from shearbase.data_schema.headers import fits, resolve_test_field
 from shearbase.data_schema.numbers import split_quantity
 from shearbase.data_schema.units import Unit
-from shearbase.data_schema.values import parse_option, split_schedule
-from shearbase.data_schema.vocabulary import NAMED_CYCLIC_PROTOCOLS
+from shearbase.data_schema.values import named_protocol, parse_option, split_schedule
 
 Where = str | Iterable[str] | Mapping[str, object] | None
 
@@ -33,7 +32,6 @@ _ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
 }
 _LIST_COMMA = re.compile(r"(?<!\\),")
 _BLANK_MEANS = {"blocking": False, "sheathing_sides": 1}
-_NAMED_PROTOCOLS = set(map(spelling_key, NAMED_CYCLIC_PROTOCOLS))
 # Half a percent of slack lets 8 ft find a 2440 mm wall, and "<= 2" keep 2440 by 1219.
 _SLACK = {"height_mm": 0.005, "length_mm": 0.005, "aspect_ratio": 0.01}
 
@@ -92,7 +90,7 @@ def _listed(text: str) -> list[str]:
 def _refuse_pairs(field: Field, texts: list[str]) -> None:
     """What a table's cell may hold, but which says two things."""
     for text in texts:
-        if field.name == "protocol" and spelling_key(text) in _NAMED_PROTOCOLS:
+        if field.name == "protocol" and named_protocol(text):
             raise InputError(f"Filter on protocol=cyclic, or on protocol_name={text}.")
         if field.name == "edge_spacing_mm" and split_schedule(text):
             raise InputError(f"Filter on edge_spacing and field_spacing apart, not on {text}.")

@@ -16,6 +16,7 @@ _SCHEDULE = re.compile(r"([\d.,]+)\s*([a-z\"″”.]*)\s*/\s*([\d.,]+|-)\s*([a-z
 _MIXED_SCHEDULE = re.compile(r"(\d+(?: ?[½¼¾]|[ -]\d/\d))(\"?) ?/ ?(\d+)(\"?)")
 # A stud or track by its designator, such as 350S162-43, which ends in its thickness in mils.
 _MEMBER = re.compile(r"\d{3,4} ?[ST] ?\d{3}-(\d{2,3})", re.IGNORECASE)
+_NAMED_PROTOCOLS = {spelling_key(name): name for name in vocabulary.NAMED_CYCLIC_PROTOCOLS}
 _COUNT_WORDS = {"one": "1", "single": "1", "two": "2", "both": "2", "double": "2"}
 _BLANK_MEANS_NONE = ("modification", "openings", "finish")
 _NONE_WORDS = ("none", "no", "n", "false", "0", "nil", "unmodified")
@@ -37,6 +38,11 @@ def _terms(field: Field) -> dict[str, str]:
 def canonical_term(field: Field, text: str) -> str:
     """The vocabulary's term for `text`; unknown text is returned as it is."""
     return _terms(field).get(spelling_key(text), text)
+
+
+def named_protocol(text: str) -> str | None:
+    """The cyclic protocol that `text` names, such as CUREE."""
+    return _NAMED_PROTOCOLS.get(spelling_key(text))
 
 
 def split_schedule(text: str) -> tuple[str, str] | None:

@@ -9,11 +9,11 @@ from pathlib import Path
 from shearbase.data_schema.dates import date_order
 from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.errors import InputError, Problem
-from shearbase.data_schema.fields import Field, Value, spelling_key
+from shearbase.data_schema.fields import Field, Value
 from shearbase.data_schema.numbers import DecimalStyle, decimal_style
 from shearbase.data_schema.units import find_unit
-from shearbase.data_schema.values import parse_option, parse_value, split_schedule
-from shearbase.data_schema.vocabulary import NAMED_CYCLIC_PROTOCOLS, SHEET_ERRORS, SUMMARY_WORDS
+from shearbase.data_schema.values import named_protocol, parse_option, parse_value, split_schedule
+from shearbase.data_schema.vocabulary import SHEET_ERRORS, SUMMARY_WORDS
 from shearbase.ingest.columns import (
     EXTRA_PREFIX,
     Column,
@@ -24,7 +24,6 @@ from shearbase.ingest.columns import (
 from shearbase.ingest.grid import Grid, Line, read_grid
 from shearbase.ingest.mapping import MAPPABLE, TableMapping
 
-_NAMED_PROTOCOLS = {spelling_key(name): name for name in NAMED_CYCLIC_PROTOCOLS}
 _COMMENT_MARKS = ("#", "%", "//")
 _SHEET_DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 
@@ -99,7 +98,7 @@ def _fields_in(target: Field, text: str, parse: Callable[[str], Value]) -> Recor
     """A screw schedule, and a protocol's name, each say two things."""
     if target.name == "edge_spacing_mm" and (schedule := split_schedule(text)):
         return {target.name: parse(schedule[0]), "field_spacing_mm": parse(schedule[1])}
-    if target.name == "protocol" and (named := _NAMED_PROTOCOLS.get(spelling_key(text))):
+    if target.name == "protocol" and (named := named_protocol(text)):
         return {target.name: parse(text), "protocol_name": named}
     return {target.name: parse(text)}
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from shearbase.analytics import design_values as design
+from shearbase.analytics.models.catalogue import find_model
 from shearbase.analytics.models.interface import StrengthModel
 from shearbase.analytics.models.strength_table import StrengthTable
 from shearbase.data_schema.checks import require_between, require_positive
@@ -23,9 +24,8 @@ if TYPE_CHECKING:
     from shearbase.selection import Selection
 
 STANDARD_SPACINGS_MM = (50.0, 75.0, 100.0, 150.0)
-# The factors of AISI S400-15 for each way.
-_PHI = {"canadian": 0.7, "us": 0.6}
-_CANADIAN_TARGET = ('load_model = "chapter-k-lsd"', "target_beta = 3.0")
+# Each way takes its factor, load model and target from its country's table.
+_STANDARDS = {"canadian": "s400-canada", "us": "s400-us"}
 _ROW_VALUES = ("max_aspect_ratio", "spacing", "strength", "caveat")
 _ROW_FIELDS = ("sheathing_material", "sheathing_nominal_thickness_mm", "framing_mils", "screw_size")
 
@@ -93,11 +93,13 @@ class DesignValues(Result):
         )
         caveats += [note for note in self.notes if "uncorrected" in note]
         citation = f"Derived the {self.provenance['method']} way. {self.notes[0]}"
+        standard = find_model(_STANDARDS[self.provenance["method"]])
         lines = [
             f"name = {toml_text(name)}",
             f"citation = {toml_text(citation)}",
             f"current_phi = {self.provenance['phi']}",
-            *(_CANADIAN_TARGET if self.provenance["method"] == "canadian" else ()),
+            *([f"load_model = {toml_text(standard.load_model)}"] if standard.load_model else []),
+            *([f"target_beta = {standard.target_beta}"] if standard.target_beta else []),
             'spacing_unit = "mm"',
             'strength_unit = "kN/m"',
             f"caveats = [{', '.join(map(toml_text, caveats))}]",
@@ -183,7 +185,9 @@ def derive(
     selection: "Selection", method: str, by: str, phi: float | None, spacings_mm: Sequence[float]
 ) -> DesignValues:
     require_choice("method", method, design.BASES)
-    phi = require_between("phi", _PHI[method] if phi is None else phi, 0.01, 2)
+    usual = find_model(_STANDARDS[method]).current_phi
+    assert usual is not None
+    phi = require_between("phi", usual if phi is None else phi, 0.01, 2)
     by = by if by == "configuration" else resolve_test_field(by)[0].name
     spacings = [
         require_positive("A spacing", spacing) for spacing in (*STANDARD_SPACINGS_MM, *spacings_mm)

@@ -10,6 +10,7 @@ from shearbase.analytics.matching import Choices, in_sample, match_tests
 from shearbase.analytics.models.interface import StrengthModel
 from shearbase.analytics.models.strength_table import table_of
 from shearbase.analytics.statistics import by_entry, summarize, with_configuration
+from shearbase.data_schema.checks import several
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.headers import resolve_test_field
 from shearbase.result import Result
@@ -106,7 +107,7 @@ class Matched:
             name
             if name in ("entry", "limit_state", "configuration")
             else resolve_test_field(name)[0].name
-            for name in ([by] if isinstance(by, str) else by)
+            for name in several(by)
         ]
         if "entry" in names:
             table = table_of(self.model)

@@ -15,6 +15,10 @@ def refused_files(inbox: list[Data]) -> set[str]:
     return {row["file"] for row in inbox if row["status"] == "refused"}
 
 
+def refusals_to_alert(last: Data, inbox: list[Data], rules: Alerts) -> set[str]:
+    return refused_files(inbox) - refused_files(last["inbox"]) if rules.refused_files else set()
+
+
 def _newly_missed(before: Data | None, after: Data) -> list[Data]:
     def key(row: Data) -> tuple[object, ...]:
         return row["load_model"], row.get("load_ratio"), row["method"], row["beta"]
@@ -58,8 +62,7 @@ def find_alerts(last: Data, results: Data, rules: Alerts) -> tuple[list[str], di
                 f"{name}: the current factor of {missed[0]['current_phi']:.2f} newly misses "
                 f"{', '.join(targets)}."
             )
-    refused = refused_files(results["inbox"]) - refused_files(last["inbox"])
-    if rules.refused_files and refused:
+    if refused := refusals_to_alert(last, results["inbox"], rules):
         alerts.append(f"Refused from the inbox: {', '.join(sorted(refused))}.")
     return alerts, anchors
 

@@ -117,7 +117,7 @@ def ingest_inbox(
         raise InputError("A study with an inbox needs a database. Set `database`, or pass --db.")
     if not inbox.is_dir():
         raise InputError(f"The inbox {inbox} is no folder. Create it, or correct `inbox`.")
-    _read_ledger(database.path / _LEDGER)
+    _read_ledger(database.path / _LEDGER)  # A damaged one fails the run, and is no table's fault.
     files = [
         f
         for f in inbox.iterdir()

@@ -13,7 +13,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.database import Database, bundled_database, open_database, silent
 from shearbase.formatting import plain
 from shearbase.reporting import archive
-from shearbase.reporting.alerts import find_alerts, mark_unsent, refused_files, send_unsent
+from shearbase.reporting.alerts import find_alerts, mark_unsent, refusals_to_alert, send_unsent
 from shearbase.reporting.changes import compare_runs, fingerprints
 from shearbase.reporting.inbox import ingest_inbox
 from shearbase.reporting.rendering import render_files
@@ -99,8 +99,7 @@ def _new_results(
 
 
 def _has_news(last: Run, study: Study, record: Data, inbox: list[Data]) -> bool:
-    refused = refused_files(inbox) - refused_files(last.results["inbox"])
-    return bool(study.alerts.refused_files and refused) or any(
+    return bool(refusals_to_alert(last.results, inbox, study.alerts)) or any(
         last.results["record"][key] != record[key] for key in ("title", "version", "cases", "tests")
     )
 
