@@ -1,7 +1,7 @@
 """Users' SQL, run so that it can only read the tables of one snapshot."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -29,6 +29,7 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
 _LOCKDOWN = (
     "SET temp_directory = ''; SET enable_external_access = false; SET lock_configuration = true"
 )
+BATCH_ROWS = 100_000
 _MAX_RESULT_BYTES = 2_000_000_000
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 # The years 1 to 9999, in days from 1970.
@@ -126,7 +127,7 @@ def query_batches(snapshot: Snapshot, sql: str, timeout_seconds: float) -> Itera
             _attach_tables(connection, snapshot, sql)
             connection.execute(_LOCKDOWN)
             timer.start()
-            reader = _relation(connection, sql).to_arrow_reader(100_000)
+            reader = _relation(connection, sql).to_arrow_reader(BATCH_ROWS)
             none = pa.RecordBatch.from_pylist([], reader.schema)
             for batch in chain([next(iter(reader), none)], reader):
                 yield _frame(batch, connection)
@@ -145,6 +146,18 @@ def query_batches(snapshot: Snapshot, sql: str, timeout_seconds: float) -> Itera
             timer.cancel()
 
 
+def joined(batches: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    """One frame. A column that had to be text in one batch becomes text in all."""
+    first = batches[0].schema
+    mixed = [name for name in first if any(one.schema[name] != first[name] for one in batches)]
+
+    def as_text(column: pl.Series) -> pl.Series:
+        texts = [None if value is None else str(value) for value in column.to_list()]
+        return pl.Series(column.name, texts, pl.String)
+
+    return pl.concat(one.with_columns(as_text(one[name]) for name in mixed) for one in batches)
+
+
 def run_query(snapshot: Snapshot, sql: str, timeout_seconds: float) -> pl.DataFrame:
     frames, rows, size = [], 0, 0.0
     for frame in query_batches(snapshot, sql, timeout_seconds):
@@ -154,4 +167,4 @@ def run_query(snapshot: Snapshot, sql: str, timeout_seconds: float) -> pl.DataFr
             raise InputError(
                 f"The result exceeds {MAX_QUERY_ROWS:,} rows or 2 GB. Add LIMIT, or use `export`."
             )
-    return pl.concat(frames, how="vertical_relaxed")
+    return joined(frames)

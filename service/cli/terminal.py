@@ -56,22 +56,25 @@ def show(table: "pl.DataFrame", style: str) -> None:
 
 def show_batches(batches: Iterable["pl.DataFrame"], style: str) -> None:
     """CSV and JSON are written as they come. A table for reading shows its first rows."""
+    from shearbase.db.sql import joined
     from shearbase.output.formatting import to_csv, to_json
 
-    count = 0
+    count, first_rows = 0, []
     for index, batch in enumerate(batches):
         if style == "csv":
             click.echo(to_csv(batch, has_header=index == 0), nl=False)
         elif style == "json":
             rows = to_json(batch.to_dicts())[1:-1].rstrip()
             click.echo(("[" if index == 0 else "," * bool(count and rows)) + rows, nl=False)
-        elif index == 0:
-            show(batch.head(_ROWS_FOR_READING), style)
+        elif count < _ROWS_FOR_READING:
+            first_rows.append(batch.head(_ROWS_FOR_READING - count))
         count += batch.height
     if style == "json":
         click.echo("\n]" if count else "]")
-    elif style == "table" and count > _ROWS_FOR_READING:
-        say(f"The first {_ROWS_FOR_READING:,} of {count:,} rows; --format csv gives them all.")
+    elif style == "table":
+        show(joined(first_rows), style)
+        if count > _ROWS_FOR_READING:
+            say(f"The first {_ROWS_FOR_READING:,} of {count:,} rows; --format csv gives them all.")
 
 
 def show_result(result: "Result", style: str) -> None:

@@ -66,3 +66,10 @@ def test_a_long_result_is_streamed_or_counted():
         *map(str, range(250000)),
     ]
     assert (len(rows("query", sql)), rows("query", f"{sql} LIMIT 0")) == (250000, [])
+
+
+def test_a_table_shows_the_rows_of_every_batch():
+    lines = run("query", "SELECT program, count(*) FROM tests GROUP BY ALL").stdout.splitlines()
+    assert (len(lines[2:]), sum(int(line.split()[-1]) for line in lines[2:])) == (5, 122)
+    lines = run("query", "SELECT DISTINCT specimen, program FROM tests").stdout.splitlines()
+    assert len(lines[2:]) == 122
