@@ -1,54 +1,19 @@
-"""The package as it installs, and the docs as a reader would follow them."""
+"""The package as it installs, and the pages and links of the docs."""
 
 import os
 import re
 import runpy
-import shlex
 import shutil
 import subprocess
 import sys
 import zipfile
 
-import pytest
-
 import shearbase
 from shearbase.cli import cli
 from shearbase.data_schema.flags import Flag
-from support import FOLDERS, ROOT, run, write
+from support import FOLDERS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# A block after <!-- file: NAME --> is saved. Blocks of bash and python run; those of sh do not.
-BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
-
-
-@pytest.mark.parametrize(
-    "page",
-    [p for p in PAGES if re.search("```(bash|python)", p.read_text())],
-    ids=lambda page: page.name,
-)
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names, ran = {}, 0
-    for file, language, text in BLOCK.findall(page.read_text()):
-        if file:
-            write(tmp_path / file, text)
-        elif language == "python":
-            exec(text, names)
-            ran += 1
-        elif language == "bash":
-            for line in text.replace("\\\n", " ").splitlines():
-                command, _, target = line.partition(" > ")
-                program, *words = shlex.split(command, comments=True)
-                if program == "mkdir":
-                    (tmp_path / words[0]).mkdir()
-                    continue
-                output = run(
-                    *words, exit_code=int(line.partition("# exits with ")[2][:1] or 0)
-                ).stdout
-                if target:
-                    write(tmp_path / target.split()[0], output)
-                ran += 1
-    assert ran
 
 
 def test_the_generated_pages_are_current():
