@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from shearbase.analytics.configurations import at_spacing, configurations, sizes, with_configuration
 from shearbase.analytics.models.interface import RANGE_SLACK
-from shearbase.analytics.series import size_name
 from shearbase.analytics.specified import specified_scale, strength_share, thickness_share
-from shearbase.analytics.statistics import with_configuration
 from shearbase.data_schema.designations import nominal_spacing_mm
+from shearbase.data_schema.wording import Phrases, Text, phrases_of
 
 BASES = {"canadian": "yield_shear_kn_per_m", "us": "peak_shear_kn_per_m"}
 SIZE_OVERSTRENGTH = 1.05
@@ -19,9 +19,37 @@ _IS_STRAP = pl.col("system") == "strap-braced"
 IS_SLENDER = (pl.col("aspect_ratio").fill_null(0) > 2 * (1 + RANGE_SLACK)) & ~_IS_STRAP
 
 
-def _with_strap_size(name: pl.Expr) -> pl.Expr:
+def _sized(names: Sequence[str | None], tests: pl.DataFrame) -> list[str | None]:
     """A strap's share of the shear follows its slope, so walls of two shapes are no replicates."""
-    return name + pl.when(_IS_STRAP).then(", " + size_name()).fill_null("")
+    straps = tests.select(_IS_STRAP).to_series()
+    return [
+        name + ", " + size if name is not None and is_strap and size else name
+        for name, is_strap, size in zip(names, straps, sizes(tests), strict=True)
+    ]
+
+
+def _group_names(tests: pl.DataFrame, by: str) -> dict[str, list[str | None]]:
+    unspaced = tests.with_columns(edge_spacing_mm=pl.lit(None, pl.Float64))
+    groups = configurations(tests) if by == "configuration" else tests[by].cast(pl.String).to_list()
+    return {"group": _sized(groups, tests), "family": _sized(configurations(unspaced), tests)}
+
+
+def _interpolated_name(family: str, spacing_mm: float) -> Text:
+    return family + ", " + at_spacing(spacing_mm)
+
+
+def _slender_names(walls: pl.DataFrame) -> list[Text]:
+    ratios = walls["aspect_ratio"].round(1)
+    return [
+        name + f", {ratio}:1" for name, ratio in zip(configurations(walls), ratios, strict=True)
+    ]
+
+
+def group_phrases(walls: pl.DataFrame, by: str, between: pl.DataFrame) -> Phrases:
+    """The names of every group and family, the interpolated and slender ones too."""
+    groups, families = map(phrases_of, _group_names(walls, by).values())
+    spaced = (_interpolated_name(families[f], s) for f, s in between["family", "spacing_mm"].rows())
+    return groups | families | phrases_of((*spaced, *_slender_names(walls)))
 
 
 def prepared(tests: pl.DataFrame, method: str, by: str) -> pl.DataFrame:
@@ -32,10 +60,9 @@ def prepared(tests: pl.DataFrame, method: str, by: str) -> pl.DataFrame:
     measurement is lacking, and the other one alone is applied.
     """
     applies = (pl.col("system") == "steel-sheet") & (method == "canadian")
-    families = with_configuration(tests.with_columns(edge_spacing_mm=pl.lit(None, pl.Float64)))
+    names = _group_names(tests, by)
     return with_configuration(tests).with_columns(
-        group=_with_strap_size(pl.col(by).cast(pl.String)),
-        family=_with_strap_size(pl.lit(families["configuration"])),
+        *(pl.Series(column, values, pl.String) for column, values in names.items()),
         spacing_mm=tests["edge_spacing_mm"].map_elements(
             nominal_spacing_mm, return_dtype=pl.Float64
         ),
@@ -129,7 +156,7 @@ def interpolated(groups: pl.DataFrame, spacings: Sequence[float]) -> pl.DataFram
             if x[0] < spacing < x[-1] and spacing not in x and len(set(x)) == len(x):
                 rows.append(
                     (
-                        f"{family}, at {spacing:g} mm",
+                        _interpolated_name(str(family), spacing),
                         family,
                         spacing,
                         float(np.interp(spacing, x, y)),
@@ -144,9 +171,8 @@ def interpolated(groups: pl.DataFrame, spacings: Sequence[float]) -> pl.DataFram
 
 def slender_check(slender: pl.DataFrame, groups: pl.DataFrame) -> pl.DataFrame:
     """Whether walls over 2:1 reach 2w/h times their configuration's strength (Table 3.12)."""
-    walls = slender.drop_nulls("strength").with_columns(
-        group=pl.format("{}, {}:1", "configuration", pl.col("aspect_ratio").round(1)),
-    )
+    walls = slender.drop_nulls("strength")
+    walls = walls.with_columns(group=pl.Series(_slender_names(walls), dtype=pl.String))
     described = walls.group_by("group").agg(
         pl.col("family", "spacing_mm").first(), pl.col("aspect_ratio").mean(), n=pl.len()
     )

@@ -19,6 +19,7 @@ from shearbase.data_schema.config import Strict
 from shearbase.data_schema.errors import NotApplicableError, require_choice
 from shearbase.data_schema.flags import Flag
 from shearbase.data_schema.tables import Columns, frame_of
+from shearbase.data_schema.wording import Phrases, Text, phrases_of, worded
 
 COUNTINGS = ("strongest", "every")
 CYCLIC_PEAKS = ("mean", "larger", "smaller")
@@ -63,7 +64,7 @@ def _outcomes(model: StrengthModel, wall: dict[str, Any], choices: Choices) -> l
     try:
         predictions: list[Prediction] = model.evaluate(wall)
     except NotApplicableError as reason:
-        return [{"reason": str(reason)}]
+        return [{"reason": reason.message}]
     factor = aspect_factor(model, wall, choices.aspect_reduction)
     return [
         {
@@ -72,6 +73,7 @@ def _outcomes(model: StrengthModel, wall: dict[str, Any], choices: Choices) -> l
             "aspect_factor": factor,
             "predicted_kn_per_m": float(one.shear_kn_per_m) * factor,
             "caveats": "\n".join(one.caveats) or None,
+            "texts": one.caveats,
         }
         for one in (predictions if choices.counting == "every" else predictions[:1])
     ]
@@ -105,7 +107,13 @@ def is_nominal(model: StrengthModel) -> bool:
     return not set(MEASURED_FIELDS) & set(model.inputs) and model.name != "strap-expected"
 
 
-def predict_tests(tests: pl.DataFrame, model: StrengthModel, choices: Choices) -> pl.DataFrame:
+def _lacking(model: StrengthModel) -> Text:
+    return worded("it has no {name:field}", name=QUANTITIES[model.quantity])
+
+
+def predict_tests(
+    tests: pl.DataFrame, model: StrengthModel, choices: Choices
+) -> tuple[pl.DataFrame, Phrases]:
     """The outcomes of each test, by its `position`. The model sees each distinct wall once."""
     inputs = model.inputs
     walls = tests.select(*inputs, position=pl.int_range(pl.len()))
@@ -117,7 +125,8 @@ def predict_tests(tests: pl.DataFrame, model: StrengthModel, choices: Choices) -
     ]
     distinct = frame_of(outcomes, _OUTCOME).rename({"position": "first"})
     joined = walls.select("position", "first").join(distinct, "first", maintain_order="left_right")
-    return joined.drop("first")
+    texts = (t for o in outcomes for t in (o.get("reason"), o.get("entry"), *o.get("texts", ())))
+    return joined.drop("first"), phrases_of((*texts, _lacking(model)))
 
 
 def match_tests(
@@ -132,7 +141,7 @@ def match_tests(
     tested = _with_tested(tests, responses, column, choices.cyclic_peak)
     if choices.scale_to_specified and is_nominal(model):
         tested = tested.with_columns(pl.col("tested_kn_per_m") * specified_scale())
-    lacking = pl.when(pl.col("tested_kn_per_m").is_null()).then(pl.lit(f"it has no {column}"))
+    lacking = pl.when(pl.col("tested_kn_per_m").is_null()).then(pl.lit(str(_lacking(model))))
     if predicted.height != tested.height:  # Some tests count in several entries.
         tested = tested[predicted["position"]]
     return tested.hstack(predicted.drop("position")).with_columns(

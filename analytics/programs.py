@@ -11,9 +11,8 @@ from functools import cached_property
 
 import polars as pl
 
-from shearbase.analytics.statistics import with_configuration
+from shearbase.analytics.configurations import with_configuration
 
-Floats = Sequence[float]
 _MOST_CP = 5.7
 
 
@@ -39,7 +38,7 @@ class Components:
     def vp(self) -> float:
         return math.sqrt(math.expm1(self.variance))
 
-    def mu_error_with(self, sizes: Floats) -> float:
+    def mu_error_with(self, sizes: Sequence[float]) -> float:
         """SE(mu) = sum(1 / (tau^2 + sigma^2 / n_i))^(-1/2), for groups of these sizes."""
         spreads = [self.tau**2 + self.sigma**2 / size for size in sizes]
         return 1 / math.sqrt(sum(1 / spread for spread in spreads)) if all(spreads) else 0.0
@@ -50,8 +49,8 @@ class Groups:
     """The size and mean of ln P in each group, and the sum of squares within them all."""
 
     unit: str
-    sizes: Floats
-    means: Floats
+    sizes: Sequence[float]
+    means: Sequence[float]
     within: float
 
     @property

@@ -10,6 +10,7 @@ from shearbase.analytics.reliability.assumptions import Assumptions
 from shearbase.analytics.reliability.closed_form import MIN_TESTS, closed_form_phi
 from shearbase.analytics.reliability.loads import LoadModel, find_load_model
 from shearbase.analytics.specified import specified_scale, strength_share, thickness_share
+from shearbase.data_schema.wording import Command, Setting, Text, field_names, worded
 
 MAX_DEVIATION = 0.15
 # The first three and three more, after which any deviation stands.
@@ -33,12 +34,12 @@ class Rule:
 
 @dataclass(frozen=True)
 class Basis:
-    """`departures` say where these choices are not the standard's."""
+    """`nonstandard` say where these choices are not the standard's."""
 
     assumed: Assumptions
     loads: LoadModel
     beta: float
-    departures: tuple[str, ...] = ()
+    nonstandard: tuple[str, ...] = ()
 
     @property
     def gives_omega(self) -> bool:
@@ -62,10 +63,15 @@ def _names(specimens: pl.DataFrame) -> str:
 
 def _identical(wall: Mapping[str, Any], n: int) -> Rule:
     lacking = [name for name in ("height_mm", "length_mm", "protocol") if wall[name] is None]
-    doubt = f", but with no {' or '.join(lacking)} they may not be identical" if lacking else ""
+    doubt = worded(
+        ", but with no {names} they may not be identical", names=field_names(lacking, " or ")
+    )
     holds = n >= MIN_TESTS and not lacking
     return Rule(
-        "three_identical", "Three identical specimens or more", holds, f"{n} counted{doubt}"
+        "three_identical",
+        "Three identical specimens or more",
+        holds,
+        f"{n} counted" + (doubt if lacking else ""),
     )
 
 
@@ -86,9 +92,10 @@ def _none_dropped(specimens: pl.DataFrame) -> Rule:
     dropped = specimens.filter(pl.col("scaled_kn_per_m").is_null())
     unexplained = dropped.filter(pl.col("reason").is_null())
     if unexplained.height:
-        finding = (
+        finding: str = (
             f"Filtered out, withdrawn or without a peak: {_names(unexplained)}. Count them, or "
-            "keep them stored and give a reason with `shearbase review --exclude`"
+            "keep them stored and give a reason with "
+            + Text(Command("review", (Setting("exclude"),)))
         )
     else:
         finding = f"Dropped with a reason: {_names(dropped)}" if dropped.height else "None dropped"

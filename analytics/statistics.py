@@ -6,8 +6,6 @@ from collections.abc import Sequence
 import polars as pl
 
 from shearbase.analytics.models.strength_table import StrengthTable
-from shearbase.data_schema.designations import grade_ksi, named_thickness_mm, nominal_spacing_mm
-from shearbase.data_schema.registry import STEEL_PARTS
 
 
 def ratio_statistics() -> dict[str, pl.Expr]:
@@ -27,49 +25,6 @@ def summarize(ratios: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
     if not by:
         return ratios.select(**ratio_statistics())
     return ratios.group_by(by).agg(**ratio_statistics()).sort(by, nulls_last=True)
-
-
-def _grades(tests: pl.DataFrame, part: str) -> pl.Expr:
-    return pl.lit(tests[f"{part}_nominal_fy_mpa"].map_elements(grade_ksi, return_dtype=pl.Int64))
-
-
-def with_configuration(tests: pl.DataFrame) -> pl.DataFrame:
-    """Add `configuration`: in words, what replicates of one wall have in common."""
-    spacing = tests["edge_spacing_mm"].map_elements(nominal_spacing_mm, return_dtype=pl.Float64)
-    thickness = tests["sheathing_nominal_thickness_mm"].map_elements(
-        named_thickness_mm, return_dtype=pl.Float64
-    )
-    width = pl.col("strap_width_mm")
-
-    def part(pattern: str, value: pl.Expr) -> pl.Expr:
-        return pl.format(pattern, value.cast(pl.String).str.strip_suffix(".0"))
-
-    parts = [
-        pl.col("system"),
-        pl.coalesce(
-            part("{} mil sheet", pl.col("sheathing_mils")),
-            part("{} mm", pl.lit(thickness))
-            + " "
-            + pl.col("sheathing_material").fill_null("sheathing"),
-        ),
-        pl.when(pl.col("sheathing_sides") == 2).then(pl.lit("both sides")),
-        pl.when(pl.col("sheathing_orientation") == "perpendicular").then("sheathing_orientation"),
-        part("{} mil framing", pl.col("framing_mils")),
-        part("No. {}", pl.col("screw_size")),
-        part("at {} mm", pl.lit(spacing)),
-        pl.when("blocking").then(pl.lit("blocked")),
-        part("{} mil straps", pl.col("strap_mils")),
-        part("{} mm wide", pl.when(width % 0.5 == 0).then(width).otherwise(width.round())),
-        part("{} in tension", pl.col("strap_count")),
-        part("{} panels", pl.col("panels")),
-        part(
-            "{} mil tracks",
-            pl.when(pl.col("track_mils") != pl.col("framing_mils")).then("track_mils"),
-        ),
-        *(part(f"Grade {{}} {name}", _grades(tests, name)) for name in STEEL_PARTS),
-        pl.col("openings", "finish", "modification"),
-    ]
-    return tests.with_columns(configuration=pl.concat_str(parts, separator=", ", ignore_nulls=True))
 
 
 def entry_frame(table: StrengthTable) -> pl.DataFrame:

@@ -37,5 +37,5 @@ try:
     sidebar.draw()
     page.run()
 except ShearbaseError as error:
-    plain_sentence(str(error))
+    plain_sentence(error.message)
 link.write_address()

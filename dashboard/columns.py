@@ -8,7 +8,7 @@ import streamlit as st
 
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.registry import TEST_FIELDS
-from shearbase.output.legible import decimals_for
+from shearbase.output.labels import decimals_for
 
 # A heading, and a number format where the quantity has a customary one.
 _KNOWN: dict[str, tuple[str, str | None]] = {

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 import shearbase
+from shearbase.command_line import arguments_of
 from shearbase.dashboard import link
 from shearbase.results.titles import METHOD_TITLES, assumption_titles, load_model_titles
 
@@ -22,12 +23,6 @@ _NUMBERS = {
     "confidence": "Confidence",
     "resamples": "Resamples",
     "seed": "Seed",
-}
-_FLAGS = {
-    "betas": "beta",
-    "load_models": "load-model",
-    "methods": "method",
-    "load_ratios": "load-ratio",
 }
 
 
@@ -131,28 +126,13 @@ def reproduction(
 ) -> tuple[str, str]:
     """The command, and the Python lines, that give the same table."""
     source = selection.provenance
-    words = ["shearbase", "calibrate", "--model", model]
+    given: dict[str, Any] = {"model": model}
     opening = ""
     if source["snapshot"]:
-        words += ["--db", source["database"], "--snapshot", str(source["snapshot"])]
+        given |= {"db": source["database"], "snapshot": source["snapshot"]}
         opening = f"{source['database']!r}, snapshot={source['snapshot']}"
-    words += [word for condition in source["where"] for word in ("--where", condition)]
-    words += ["--include-simulated"] * source["include_simulated"]
-    words += ["--include-doubtful"] * source["include_doubtful"]
-    for key, value in (chosen | options).items():
-        if key == "aspect_reduction":
-            words += [] if value else ["--no-aspect-reduction"]
-        elif key == "scale_to_specified":
-            words += ["--scale-to-specified"] * value
-        elif key == "correction":
-            words.append("--cp" if value else "--no-cp")
-        else:
-            flag = "--" + _FLAGS.get(key, key.replace("_", "-"))
-            words += [
-                w
-                for one in (value if isinstance(value, list) else [value])
-                for w in (flag, str(one))
-            ]
+    given |= {key: source[key] for key in ("where", "include_simulated", "include_doubtful")}
+    words = ["shearbase", "calibrate", *arguments_of(given | chosen | options)]
 
     def keywords(values: dict[str, Any]) -> str:
         return ", ".join(f"{key}={value!r}" for key, value in values.items())

@@ -8,25 +8,27 @@ import polars as pl
 import streamlit as st
 
 import shearbase
-from shearbase.dashboard import link, naming
+from shearbase.dashboard import link
 from shearbase.dashboard.columns import configured
-from shearbase.dashboard.wording import on_a_page
+from shearbase.dashboard.titles import title_of, titled
+from shearbase.dashboard.voice import say
 from shearbase.data_schema.registry import TEST_FIELDS
+from shearbase.data_schema.wording import Phrases
 from shearbase.output.charts.style import Chart
 from shearbase.output.formatting import flattened, to_csv
-from shearbase.output.legible import as_recorded, decimals_for
+from shearbase.output.labels import as_recorded, decimals_for
 from shearbase.output.spreadsheet import to_xlsx
 
 _SHOWN_ROWS = 20_000
 
 
 def plain_sentence(text: str) -> None:
-    st.container(border=True).text(on_a_page(text))
+    st.container(border=True).text(say(text))
 
 
 def notes(lines: Iterable[str]) -> None:
     with st.expander("Data, choices and cautions", expanded=True):
-        st.text("\n".join(naming.in_words(on_a_page(line)) for line in lines))
+        st.text("\n".join(map(say, lines)))
 
 
 def value_text(name: str, value: Any, units: str) -> str:
@@ -43,7 +45,7 @@ def value_text(name: str, value: Any, units: str) -> str:
             f"{shown:.{decimals_for(shown)}f}" if field.group == "Results" else as_recorded(shown)
         )
         return f"{text} {field.shown_unit(units)}".strip()
-    return f"{naming.title_of(name, str(value))} {field.unit}".strip()
+    return f"{title_of(name, str(value))} {field.unit}".strip()
 
 
 def filled(frame: pl.DataFrame, columns: Sequence[str]) -> list[str]:
@@ -58,7 +60,7 @@ def file_stem(name: str) -> str:
         return name
     # SQL sees every test, whatever the filters.
     tests = context.database.table("sources") if name == "query" else context.selection.tests
-    return name + "-SIMULATED" * ("simulated" in tests["origin"])
+    return name + ("-SIMULATED" if "simulated" in tests["origin"] else "")
 
 
 def downloads(frame: pl.DataFrame, name: str, units: str = "si") -> None:
@@ -89,13 +91,14 @@ def table(
     *,
     as_is: bool = False,
     download: pl.DataFrame | None = None,
+    phrases: Phrases | None = None,
     **options: Any,
 ) -> Any:
     """`columns` are those shown; a download has them all, with its keys and every digit."""
     stored = frame.select([c for c in columns if c in frame.columns] or frame.columns).head(
         _SHOWN_ROWS
     )
-    shown = flattened(shearbase.in_units(stored if as_is else naming.titled(stored, units), units))
+    shown = flattened(shearbase.in_units(stored if as_is else titled(stored, phrases), units))
     config = {
         column.name: configured(column, old, units)
         for old, column in zip(stored.columns, shown, strict=True)

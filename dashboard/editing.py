@@ -2,12 +2,14 @@
 
 import hmac
 import os
-import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
+
+from shearbase.command_line import arguments_of
+from shearbase.data_schema.messages import as_message
 
 TOKEN_VARIABLE = "SHEARBASE_EDIT_TOKEN"
 
@@ -20,7 +22,8 @@ def unlocked() -> bool:
     """Asks for the token if need be. It is kept with the browser's tab, never in its address."""
     if not is_offered():
         st.info("This dashboard only reads. To make changes, start it for editing:")
-        st.code("shearbase dashboard --edit --db walls", "bash")
+        options = arguments_of({"edit": True, "db": "walls"})
+        st.code(" ".join(("shearbase dashboard", *options)), "bash")
         return False
     if not st.session_state.get("is_unlocked"):
         with st.form("unlock"):
@@ -52,8 +55,8 @@ def progress_bar(title: str) -> Callable[[str], None]:
     bar = st.progress(0.0, title)
 
     def follow(message: str) -> None:
-        if counts := re.search(r"([\d,]+) of ([\d,]+)", message):
-            done, total = (int(count.replace(",", "")) for count in counts.groups())
+        if (counts := as_message(message)).code == "count":
+            done, total = counts.values["done"], counts.values["total"]
             if done == total or done % (total // 50 + 1) == 0:
                 bar.progress(min(done / max(total, 1), 1.0), f"{title}: {done:,} of {total:,}")
 

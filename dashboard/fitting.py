@@ -6,6 +6,7 @@ import streamlit as st
 
 import shearbase
 from shearbase.dashboard import display
+from shearbase.data_schema.messages import with_code
 from shearbase.output.charts.fits import loops_and_energy
 
 _MODELS = {"pinching4": "Pinching4", "stewart": "Stewart"}
@@ -16,7 +17,9 @@ _ERRORS = {"rms": "RMS error", "energy_error": "Energy", "peak_error": "Peak"}
 def _show(fits: "shearbase.Fits", units: str) -> None:
     row = fits.table.row(0, named=True)
     if row["reason"]:
-        display.plain_sentence(f"No model was fitted: {row['reason']}")
+        display.plain_sentence(
+            "No model was fitted: " + fits.phrases.get(row["reason"], row["reason"])
+        )
         return
     for place, (name, title) in zip(st.columns(3), _ERRORS.items(), strict=True):
         place.metric(title, format(row[name], ".1%" if name == "rms" else "+.1%"))
@@ -29,7 +32,7 @@ def _show(fits: "shearbase.Fits", units: str) -> None:
     ):
         with place:
             display.chart(chart)
-    st.text("\n".join(note for note in fits.notes if "in-sample" in note or "unconfirmed" in note))
+    st.text("\n".join(with_code(fits.notes, "in-sample", "unconfirmed")))
     with st.expander("Parameters, in kN and mm"):
         values = fits.table[:, fits.table.get_column_index("opensees") + 1 :]
         display.table(values.unpivot(variable_name="parameter"), "parameters")

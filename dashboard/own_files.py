@@ -47,5 +47,5 @@ def draw() -> OwnFiles:
             try:
                 own.add(upload.name, upload.getvalue())
             except shearbase.InputError as error:
-                display.plain_sentence(str(error))
+                display.plain_sentence(error.message)
     return own

@@ -16,7 +16,7 @@ from shearbase.data_schema.designations import (
 )
 from shearbase.data_schema.filters import conditions_of
 from shearbase.data_schema.units import INCH_MM
-from shearbase.output.legible import naturally, term_title
+from shearbase.output.labels import naturally, term_title
 
 _NEWEST = "newest"
 _ASPECTS = {

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from shearbase.data_schema.errors import InputError, nearest
+from shearbase.data_schema.wording import Text
 
 T = TypeVar("T")
 
@@ -61,9 +62,14 @@ def build_config(shape: type[T], data: dict[str, Any], origin: str) -> T:
             elif error["type"] == "tuple_type" or error.get("ctx", {}).get("class") == "Sequence":
                 message = 'write a list in brackets, as in [2.5, 3.0] or ["one", "two"].'
             else:
-                message = error["msg"].removeprefix("Value error, ")
-            lines.append(f"  {key}: {message}" if key else f"  {message}")
-        raise InputError(f"{origin} has mistakes:\n" + "\n".join(lines)) from None
+                cause = (
+                    error.get("ctx", {}).get("error") if error["type"] == "value_error" else None
+                )
+                message = (
+                    cause.message if isinstance(cause, InputError) else str(cause or error["msg"])
+                )
+            lines.append(Text(f"\n  {key}: " if key else "\n  ", message))
+        raise InputError(Text(f"{origin} has mistakes:", *lines)) from None
 
 
 def load_config(shape: type[T], path: Path) -> T:

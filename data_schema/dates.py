@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import Literal
 
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.wording import in_file, worded
 
 DateOrder = Literal["day-first", "month-first"]
 
@@ -48,8 +49,11 @@ def _read(text: str, order: DateOrder | None) -> date:
             order = "day-first"
         if order is None:
             raise InputError(
-                'day and month are ambiguous; set date_order = "day-first" or "month-first" '
-                "in a mapping, or write 2024-02-01."
+                worded(
+                    'day and month are ambiguous; set {key} = "day-first" or "month-first"'
+                    "{in_a_mapping}, or write 2024-02-01.",
+                    key=in_file("date_order"),
+                )
             )
         day, month = (first, second) if order == "day-first" else (second, first)
         return date(_year(match[4]), month, day)

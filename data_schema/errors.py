@@ -6,11 +6,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
+from shearbase.data_schema.messages import Level, Message, as_message
+from shearbase.data_schema.wording import Text, worded
+
 _VALUES_SHOWN = 30
 
 
 class ShearbaseError(Exception):
     """Base of every error that shearbase raises on purpose."""
+
+    @property
+    def message(self) -> Message:
+        text = self.args[0] if self.args and isinstance(self.args[0], Text) else str(self)
+        return as_message(text, "error", Level.ERROR)
 
 
 class InputError(ShearbaseError, ValueError):
@@ -38,8 +46,11 @@ class Problem:
     value: str
     message: str
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", as_message(self.message, "error", Level.ERROR))
+
     def __str__(self) -> str:
-        return describe_problems([self])[0]
+        return str(describe_problems([self])[0])
 
 
 def describe_rows(numbers: Iterable[int]) -> str:
@@ -47,10 +58,10 @@ def describe_rows(numbers: Iterable[int]) -> str:
     rows = sorted(set(numbers))
     runs = [[row for _, row in run] for _, run in groupby(enumerate(rows), lambda p: p[1] - p[0])]
     parts = [f"{r[0]}-{r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs]
-    return f"row{'s' * (len(rows) > 1)} {', '.join(parts)}"
+    return f"{'rows' if len(rows) > 1 else 'row'} {', '.join(parts)}"
 
 
-def describe_problems(problems: Iterable[Problem]) -> list[str]:
+def describe_problems(problems: Iterable[Problem]) -> list[Text]:
     """A line for each column and message, with its rows and values."""
     groups: dict[tuple[str, str], list[Problem]] = defaultdict(list)
     for problem in sorted(problems, key=lambda problem: problem.row):
@@ -58,10 +69,11 @@ def describe_problems(problems: Iterable[Problem]) -> list[str]:
     lines = []
     for (column, message), group in groups.items():
         values = list(dict.fromkeys(repr(one.value) for one in group if one.value))
-        more = f" and {len(values) - _VALUES_SHOWN} more" * (len(values) > _VALUES_SHOWN)
-        listed = f", value{'s' * (len(values) > 1)} {', '.join(values[:_VALUES_SHOWN])}{more}"
+        more = f" and {len(values) - _VALUES_SHOWN} more" if len(values) > _VALUES_SHOWN else ""
+        noun = "values" if len(values) > 1 else "value"
+        listed = f", {noun} {', '.join(values[:_VALUES_SHOWN])}{more}" if values else ""
         rows = describe_rows(one.row for one in group)
-        lines.append(f"{rows}, column {column!r}{listed if values else ''}: {message}")
+        lines.append(Text(f"{rows}, column {column!r}{listed}: ", message))
     return lines
 
 
@@ -70,14 +82,15 @@ class ValidationError(InputError):
 
     def __init__(self, file: str, problems: Iterable[Problem], has_valid: bool = True) -> None:
         self.problems = tuple(sorted(problems, key=lambda problem: problem.row))
-        lines = [f"  {line}" for line in describe_problems(self.problems)]
-        if len(lines) == 1:  # Its own line ends in the remedy.
-            closing = ["Or pass --keep-valid to store the other tests."] * has_valid
+        lines = ["\n  " + line for line in describe_problems(self.problems)]
+        if not has_valid:
+            closing = "" if len(lines) == 1 else "\nCorrect them."
+        elif len(lines) == 1:  # Its own line ends in the remedy.
+            closing = worded("[[\nOr pass {@keep_valid} to store the other tests.]]")
         else:
-            remedy = ", or pass --keep-valid to store the other tests" * has_valid
-            closing = [f"Correct them{remedy}."]
+            closing = worded("\nCorrect them[[, or pass {@keep_valid} to store the other tests]].")
         heading = f"{file} has {len(lines)} problem(s), and nothing was stored:"
-        super().__init__("\n".join((heading, *lines, *closing)))
+        super().__init__(Text(heading, *lines, closing))
 
 
 def nearest(name: str, valid: Iterable[str]) -> str:

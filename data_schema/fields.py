@@ -28,6 +28,8 @@ class Field:
     required: bool = False
     # Fields of one family are derived from each other, so they change together.
     family: str = ""
+    # Whether identical specimens may differ in it, as in a coupon's strength or a remark.
+    is_per_specimen: bool = False
 
     @property
     def is_numeric(self) -> bool:

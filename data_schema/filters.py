@@ -17,9 +17,12 @@ from shearbase.data_schema.designations import (
 from shearbase.data_schema.errors import InputError, nearest
 from shearbase.data_schema.fields import Field
 from shearbase.data_schema.headers import fits, resolve_test_field
+from shearbase.data_schema.messages import note
 from shearbase.data_schema.numbers import split_quantity
 from shearbase.data_schema.units import Unit
 from shearbase.data_schema.values import named_protocol, parse_option, split_schedule
+from shearbase.data_schema.vocabulary import term_words
+from shearbase.data_schema.wording import FieldName, Part, Quantity, Term, Text, joined
 
 Where = str | Iterable[str] | Mapping[str, object] | None
 
@@ -29,6 +32,10 @@ _ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
     "<=": operator.le,
     ">": operator.gt,
     ">=": operator.ge,
+}
+_RELATIONS = {
+    **dict.fromkeys(("=", "=="), "is"),
+    **{"!=": "is not", ">=": "≥", "<=": "≤", "~": "contains", "!~": "does not contain"},
 }
 _LIST_COMMA = re.compile(r"(?<!\\),")
 _BLANK_MEANS = {"blocking": False, "sheathing_sides": 1}
@@ -125,6 +132,24 @@ def _predicate(condition: str) -> tuple[Field, Callable[[Any], bool]]:
     return field, lambda v: any(_same(field, v, one) for one in wanted) == (sign != "!=")
 
 
+def _in_words(condition: str) -> Term:
+    field, unit, sign, text = _parts(condition)
+    stated = f" {unit.symbol}" if unit and unit.symbol != field.unit and text[-1:].isdigit() else ""
+    values: list[Part] = []
+    for value in _listed(text):
+        if field.unit and not stated and re.fullmatch(r"\d+(\.\d+)?", value):
+            values.append(Quantity((float(value),), field.unit, field=field.name))
+        else:
+            values.append(term_words(value) if field.vocabulary else value or "blank")
+    relation = f" {_RELATIONS.get(sign, sign)} "
+    return Term(condition, Text(FieldName(field.name), relation, joined(" or ", values), stated))
+
+
+def filters_text(conditions: Iterable[str]) -> Text:
+    """As they were typed, or for a reader in words."""
+    return joined("; ", map(_in_words, conditions))
+
+
 def apply_filters(tests: pl.DataFrame, conditions: Iterable[str]) -> pl.DataFrame:
     for condition in conditions:
         field, keeps = _predicate(condition)
@@ -143,9 +168,18 @@ def unmatched_texts(tests: pl.DataFrame, conditions: Iterable[str]) -> Iterator[
         stored = tests[field.name].drop_nulls().unique().sort().to_list()
         for part in [] if text in stored else _listed(text):
             if "~" in sign and not any(part.lower() in value.lower() for value in stored):
-                yield f"No test's {field.name} contains {part!r}."
+                yield note(
+                    "unmatched-filter",
+                    "No test's {name:field} contains {part!r}.",
+                    name=field.name,
+                    part=part,
+                )
             elif "~" not in sign and part and part not in stored:
-                yield f"No test has the {field.name} {part!r}. {nearest(part, stored)}".strip()
+                hint = f" {nearest(part, stored)}".rstrip()
+                yield note(
+                    "unmatched-filter", "No test has the {name:field} {part!r}.{hint}",
+                    name=field.name, part=part, hint=hint,
+                )  # fmt: skip
 
 
 def asks_for_simulated(conditions: Iterable[str]) -> bool:

@@ -366,7 +366,7 @@ class Flag(enum.StrEnum):
         Stage.COMPARISON,
         Doubt.ALL,
         "The same curve is stored under another name",
-        "Withdraw one, or correct its file",
+        "Withdraw or exclude one, or correct its file",
     )
     PROTOCOL_MISMATCH = (
         "protocol-mismatch",

@@ -9,6 +9,7 @@ from shearbase.data_schema.errors import InputError, nearest
 from shearbase.data_schema.fields import Field, spelling_key
 from shearbase.data_schema.registry import HISTORY_FIELDS, INPUT_FIELDS, TEST_FIELDS
 from shearbase.data_schema.units import Unit, find_unit, require_unit
+from shearbase.data_schema.wording import worded
 
 _BRACKETED = re.compile(r"^(.*?)\s*[(\[{]([^()\[\]{}]*)[)\]}]\s*$", re.DOTALL)
 _SIGN_AFTER_UNIT = re.compile(r"([(\[][^()\[\]]+[)\]]) ?(\([+−-]\)|[+−-])$")
@@ -93,5 +94,5 @@ def resolve_test_field(name: str) -> tuple[Field, Unit | None]:
     found = recognize(name)
     if found is None or found[0].name not in TEST_FIELDS:
         hint = nearest(name, TEST_FIELDS)
-        raise InputError(f"Unknown field {name!r}. {hint} `shearbase fields` lists them.")
+        raise InputError(f"Unknown field {name!r}. {hint} " + worded("{$fields} lists them."))
     return found[0], found[1].unit

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from typing import Literal
 
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.messages import problem
 from shearbase.data_schema.units import Unit, find_unit, require_unit
+from shearbase.data_schema.wording import worded
 
 # "point-only" is for workbooks and options, where a point is always the decimal mark.
 DecimalStyle = Literal["point", "comma", "unknown", "mixed", "point-only"]
@@ -47,7 +49,7 @@ class AmbiguousMarkError(InputError):
     def __init__(self, text: str) -> None:
         super().__init__(
             f"the mark in {text!r} may be a decimal mark or a thousands separator; "
-            'set decimal = "point" or "comma" (--decimal).'
+            + worded('set decimal = "point" or "comma" ({@decimal}).')
         )
 
 
@@ -90,5 +92,6 @@ def split_quantity(text: str) -> tuple[str, Unit | None]:
         return text, None
     unit = find_unit(re.sub(r"\s*o\.?c\.?$", "", match[2]))
     if unit is None:
-        raise InputError(f"{match[2]!r} is not a known unit; type a number and a unit alone.")
+        said = "{unit!r} is not a known unit; type a number and a unit alone."
+        raise InputError(problem("unit", said, unit=match[2]))
     return match[1].strip(), unit

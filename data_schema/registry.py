@@ -40,6 +40,10 @@ def _family(family: str, *fields: Field) -> tuple[Field, ...]:
     return tuple(replace(field, family=family) for field in fields)
 
 
+def _per_specimen(*fields: Field) -> tuple[Field, ...]:
+    return tuple(replace(field, is_per_specimen=True) for field in fields)
+
+
 def _group(group: str, *fields: Field) -> tuple[Field, ...]:
     return tuple(replace(field, group=group) for field in fields)
 
@@ -75,14 +79,15 @@ def _steel_part(part: str, *other_names: str) -> tuple[Field, ...]:
                 also(*(form.format(name) for name in names
                        for form in ("nominal {{}} {}", "{{}} nominal {}"))),
             ),
-            _number(
+            *_per_specimen(_number(
                 f"{part}_{symbol.lower()}_mpa", f"Measured {part} {symbol}", "MPa", 80, 1500,
                 f"{words.capitalize()} stress from coupon tests.",
                 also(*(form.format(name) for name in names
                        for form in ("{{}} {}", "measured {{}} {}", "{{}} measured {}"))),
-            ),
+            )),
         ]  # fmt: skip
-    return (*_family(f"{part} thickness", replace(mils, unit="mil"), nominal), measured, *strengths)
+    specified = _family(f"{part} thickness", replace(mils, unit="mil"), nominal)
+    return (*specified, *_per_specimen(measured), *strengths)
 
 
 # One line a field reads better than the formatter's one line an argument.
@@ -177,7 +182,8 @@ WALL_FIELDS: tuple[Field, ...] = (
         _plain("finish", "Finish", "Gypsum board, stucco or the like; blank for none.", "finishes"),
         _plain("modification", "Modification", "Departure from a plain wall; blank for none.",
                "modifications"),
-        _plain("failure_mode", "Failure mode", "As observed.", "failure type|failure modes"),
+        *_per_specimen(
+            _plain("failure_mode", "Failure mode", "As observed.", "failure type|failure modes")),
     ),
     *_group(
         "Steel plate walls",
@@ -187,7 +193,8 @@ WALL_FIELDS: tuple[Field, ...] = (
         _number("beam_area_mm2", "Beam area", "mm2", 50, 1e6, "Of the boundary beam."),
         _number("column_inertia_mm4", "Column inertia", "mm4", 1e3, 1e12, "In the wall's plane."),
         _number("beam_inertia_mm4", "Beam inertia", "mm4", 1e3, 1e12, "Of the top beam."),
-        _number("elastic_modulus_mpa", "Elastic modulus", "MPa", 5e4, 3e5, "Of the steel."),
+        *_per_specimen(
+            _number("elastic_modulus_mpa", "Elastic modulus", "MPa", 5e4, 3e5, "Of the steel.")),
     ),
     *_group(
         "Burring holes",
@@ -308,6 +315,8 @@ INPUT_FIELDS = {f.name: f for f in (*WALL_FIELDS, *RESPONSE_FIELDS, *DIRECTIONAL
 TEST_FIELDS = {
     f.name: f for f in (DERIVED_FIELDS[0], *WALL_FIELDS, *RESPONSE_FIELDS, *DERIVED_FIELDS[1:])
 }
+# Walls that differ in one of these were not built and loaded alike.
+DESIGN_FIELDS = tuple(f for f in WALL_FIELDS if f.group != "Source" and not f.is_per_specimen)
 STEEL_PARTS = ("sheathing", "framing", "track", "strap")
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.messages import problem
 
 INCH_MM = 25.4
 FOOT_MM = 304.8
@@ -121,7 +122,8 @@ def require_unit(text: str, *dimensions: str) -> Unit:
     if unit is None or (dimensions and unit.dimension not in dimensions):
         kind = " or ".join(dimensions) or "measure"
         valid = unit_symbols(*(dimensions or _DEFINITIONS))
-        raise InputError(f"{text!r} is not a unit of {kind}; use one of {valid}.")
+        said = "{text!r} is not a unit of {kind}; use one of {valid}."
+        raise InputError(problem("unit", said, text=text, kind=kind, valid=valid))
     return unit
 
 

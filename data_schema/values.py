@@ -9,6 +9,7 @@ from shearbase.data_schema.dates import DateOrder, parse_date
 from shearbase.data_schema.designations import steel_designation
 from shearbase.data_schema.errors import InputError, nearest
 from shearbase.data_schema.fields import Field, Value, spelling_key
+from shearbase.data_schema.messages import problem
 from shearbase.data_schema.numbers import (
     AmbiguousMarkError,
     DecimalStyle,
@@ -17,6 +18,7 @@ from shearbase.data_schema.numbers import (
 )
 from shearbase.data_schema.trade_names import gauge_mils, screw_number, split_member
 from shearbase.data_schema.units import Unit, require_unit, tidy, unit_symbols
+from shearbase.data_schema.wording import in_file
 
 _SCREW_PREFIX = re.compile(r"^(#|no\.?|n°|nr\.?)\s*", re.IGNORECASE)
 _SCHEDULE = re.compile(r"([\d.,]+)\s*([a-z\"″”.]*)\s*/\s*([\d.,]+|-)\s*([a-z\"″”.]*)", re.I)
@@ -89,13 +91,19 @@ def _parse_measure(field: Field, text: str, unit: Unit | None, style: DecimalSty
     unit = own_unit or unit
     if not field.unit:
         if unit:
-            raise InputError(f"{field.label.lower()} has no unit; remove {unit.symbol!r}.")
+            said = "{label} has no unit; remove {unit!r}."
+            raise InputError(problem("unit", said, label=field.label.lower(), unit=unit.symbol))
         return number
     stored = require_unit(field.unit)
     if unit is None:
         raise InputError(
-            f"it has no unit; add one to the value or its header, or under [units] in a mapping "
-            f"({unit_symbols(stored.dimension)})."
+            problem(
+                "unit",
+                "it has no unit; add one to the value or its header[[, or under {key}"
+                "{in_a_mapping}]] ({units}).",
+                key=in_file("[units]"),
+                units=unit_symbols(stored.dimension),
+            )
         )
     require_unit(unit.symbol, stored.dimension)
     if field.unit == "mil" and unit.symbol != "mil":
@@ -159,7 +167,7 @@ def parse_option(field: Field, value: Value, unit: Unit | None) -> Value:
         remedy = "write it with a decimal point and no separator"
         raise InputError(f"{field.name} = {value!r}: {error.DOUBT}; {remedy}.") from None
     except InputError as error:
-        raise InputError(f"{field.name} = {value!r}: {error}") from None
+        raise InputError(f"{field.name} = {value!r}: " + error.message) from None
     if field.kind == "choice" and parsed is not None and parsed not in field.vocabulary:
         raise InputError(f"Unknown {field.name} {value!r}. {nearest(str(value), field.vocabulary)}")
     return parsed

@@ -59,3 +59,19 @@ UNCALCULATED = "#UNCALCULATED!"
 SHEET_ERRORS = frozenset(
     (UNCALCULATED, *"#DIV/0! #NAME? #NULL! #NUM! #REF! #VALUE! #SPILL! #CALC!".split())
 )
+
+
+_WORDS = {
+    "osb": "OSB",
+    "csp": "CSP",
+    "dfp": "DFP",
+    "structural-1-plywood": "Structural 1 plywood",
+    "strap-braced": "strap-braced",
+    "load-at-1/300": "load at 1/300 drift",
+    "load-at-1/100": "load at 1/100 drift",
+}
+
+
+def term_words(term: str) -> str:
+    """A word from a closed list, as it reads within a sentence."""
+    return _WORDS.get(term) or term.replace("-", " ")

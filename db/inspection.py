@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from shearbase.data_schema.errors import StoreError
+from shearbase.data_schema.messages import counting
 from shearbase.db.manifest import (
     MANIFEST,
     Manifest,
@@ -82,7 +83,8 @@ def inspect(root: Path, progress: Callable[[str], None]) -> Inspection:
     for path, snapshot in (paths[False] | paths[True]).items():
         found.files += 1
         found.undigested += path.name not in digests
-        progress(f"Verified {found.files:,} of {len(paths[False]) + len(paths[True]):,} files")
+        total = len(paths[False]) + len(paths[True])
+        progress(counting("Verified {done:,} of {total:,} files", done=found.files, total=total))
         try:
             if path in paths[True] and path.name not in digests:
                 read_part(path, None, found.tests_in(path.name))

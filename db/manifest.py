@@ -10,6 +10,7 @@ from typing import Any
 
 from shearbase.data_schema.errors import StoreError
 from shearbase.data_schema.tables import SCHEMAS
+from shearbase.data_schema.wording import worded
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
@@ -91,8 +92,8 @@ def read_manifest(path: Path) -> Manifest:
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
         raise StoreError(
-            f"{path} is missing or damaged ({reason}). Restore it from a backup, or run "
-            "`shearbase repair`."
+            f"{path} is missing or damaged ({reason}). "
+            + worded("Restore it from a backup, or run {$repair}.")
         ) from None
 
 
@@ -123,7 +124,9 @@ def publish(root: Path, manifest: Manifest) -> None:
     """The numbered file is the commit, and is never replaced. The top manifest is its copy."""
     path, content = snapshot_path(root, manifest.snapshot), encoded(manifest)
     if path.exists():
-        raise StoreError(f"{path} exists already, and was left as it is. Run `shearbase repair`.")
+        raise StoreError(
+            worded("{path} exists already, and was left as it is. Run {$repair}.", path=path)
+        )
     replace_atomically(path, content)
     try:
         replace_atomically(root / MANIFEST, content)

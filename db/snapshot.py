@@ -10,6 +10,7 @@ import polars as pl
 
 from shearbase.data_schema.errors import InputError, StoreError
 from shearbase.data_schema.tables import SCHEMAS, conform
+from shearbase.data_schema.wording import Command, Setting, worded
 from shearbase.db.manifest import (
     MANIFEST,
     Manifest,
@@ -23,8 +24,8 @@ from shearbase.db.manifest import (
 class DamageError(StoreError):
     def __init__(self, path: Path, reason: object) -> None:
         super().__init__(
-            f"{path} is missing or damaged ({reason}). Restore it from a backup. `shearbase check` "
-            "names the tests affected, and `shearbase repair` says what to ingest again."
+            f"{path} is missing or damaged ({reason}). Restore it from a backup. "
+            + worded("{$check} names the tests affected, and {$repair} says what to ingest again.")
         )
         self.reason = str(reason)
 
@@ -128,9 +129,10 @@ def is_database(root: Path) -> bool:
 
 def require_database(root: Path) -> None:
     if not is_database(root):
+        init = Command("init", (Setting("db", str(root)),))
         raise StoreError(
             f"{root} is not a shearbase database: it has no {MANIFEST}. "
-            f"Check --db, or create one with `shearbase init --db {root}`."
+            + worded("[[Check {@db}, or create one with {init}.]]", init=init)
         )
 
 

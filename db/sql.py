@@ -16,6 +16,7 @@ from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.errors import InputError, StoreError
 from shearbase.data_schema.limits import MAX_QUERY_ROWS
 from shearbase.data_schema.tables import SCHEMAS
+from shearbase.data_schema.wording import worded
 from shearbase.db.snapshot import Snapshot
 
 # DuckDB's own path allow-lists still let COPY overwrite a file. So it gets no file access at
@@ -139,7 +140,7 @@ def query_batches(snapshot: Snapshot, sql: str, timeout_seconds: float) -> Itera
             if expired.is_set():
                 raise InputError(
                     f"The query reached its time limit of {timeout_seconds:g} s. "
-                    "Narrow it, or raise --timeout."
+                    + worded("Narrow it[[, or raise {@timeout_seconds}]].")
                 ) from None
             raise InputError(f"The query failed: {error}") from None
         finally:
@@ -165,6 +166,7 @@ def run_query(snapshot: Snapshot, sql: str, timeout_seconds: float) -> pl.DataFr
         rows, size = rows + frame.height, size + frame.estimated_size()
         if rows > MAX_QUERY_ROWS or size > _MAX_RESULT_BYTES:
             raise InputError(
-                f"The result exceeds {MAX_QUERY_ROWS:,} rows or 2 GB. Add LIMIT, or use `export`."
+                f"The result exceeds {MAX_QUERY_ROWS:,} rows or 2 GB. "
+                + worded("Add LIMIT[[, or use {$export}]].")
             )
     return joined(frames)

@@ -15,6 +15,8 @@ import filelock
 import polars as pl
 
 from shearbase.data_schema.errors import StoreError
+from shearbase.data_schema.messages import waiting
+from shearbase.data_schema.wording import worded
 from shearbase.db.manifest import MANIFEST, Manifest, digest_of, publish, replace_atomically, sync
 from shearbase.db.snapshot import (
     DamageError,
@@ -160,9 +162,10 @@ class Transaction:
 def require_vacant(root: Path) -> None:
     """A new database takes an empty folder, or what an interrupted `init` left."""
     if is_database(root):
-        lost = "" if (root / MANIFEST).is_file() else ", or run `shearbase repair` on this one"
+        lost = "" if (root / MANIFEST).is_file() else worded(", or run {$repair} on this one")
         raise StoreError(
-            f"{root} is already a database, and was left as it is. Choose another --db{lost}."
+            f"{root} is already a database, and was left as it is. "
+            + worded("Choose another {@db}{lost}.", lost=lost)
         )
     if root.exists() and (
         not root.is_dir()
@@ -170,7 +173,9 @@ def require_vacant(root: Path) -> None:
         or not all(_OWN_FILE.fullmatch(path.name) for path in root.glob("*/*"))
         or any((root / name).is_file() for name in ("data", "snapshots", "staging"))
     ):
-        raise StoreError(f"{root} exists and is not an empty folder. Choose another --db.")
+        raise StoreError(
+            worded("{root} exists and is not an empty folder. Choose another {@db}.", root=root)
+        )
 
 
 @contextmanager
@@ -182,7 +187,7 @@ def locked(root: Path, on_wait: Callable[[str], None]) -> Iterator[None]:
         try:
             lock.acquire(timeout=0)
         except filelock.Timeout:
-            on_wait(f"Waiting for another writer of {root}")
+            on_wait(waiting("Waiting for another writer of {root}", root=root))
             lock.acquire(timeout=LOCK_WAIT_SECONDS)
         try:
             yield

@@ -107,5 +107,5 @@ def require_sure_code_page(raw: bytes, name: str, remedy: str) -> None:
     ]
     raise InputError(
         f"{name} is not UTF-8, and its text does not show which encoding it has: it reads "
-        f"{', '.join(readings)}. {remedy}"
+        f"{', '.join(readings)}. " + remedy
     )

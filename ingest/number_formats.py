@@ -47,5 +47,6 @@ def shown_number(text: str, number_format: str) -> str | None:
         return None
     before, grouping, whole, decimals, after = match.groups("")
     width = len(whole) + len(decimals) + bool(decimals)
-    digits = f"{float(text):0{max(width, 1)}{',' * (',' in grouping)}.{len(decimals)}f}"
+    separator = "," if "," in grouping else ""
+    digits = f"{float(text):0{max(width, 1)}{separator}.{len(decimals)}f}"
     return f"{_unquoted(before)}{digits}{_unquoted(after)}".strip()

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shearbase.analytics.curves.noise import Floats
 from shearbase.analytics.hysteresis.stewart import Stewart
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.checks import require_between, require_fields
 from shearbase.data_schema.config import (
     Strict,

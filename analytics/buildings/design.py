@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shearbase.analytics.buildings.description import Building, Wall
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 _STEEL_E, _STEEL_G, _SHEET_FY = 203_000.0, 78_000.0, 230.0
 

@@ -8,7 +8,7 @@ import numpy as np
 from shearbase.analytics.buildings.motions import Motion
 from shearbase.analytics.buildings.stepping import DIVERGED, STOOD, shake, storeys_of
 from shearbase.analytics.buildings.stick import Stick
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 STEP, HIGHEST, _BISECTIONS = 0.2, 20.0, 6
 

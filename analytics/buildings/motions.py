@@ -10,7 +10,7 @@ import numpy as np
 from shearbase.analytics.buildings.description import Spectrum
 from shearbase.analytics.buildings.stepping import peak_drifts
 from shearbase.analytics.buildings.stick import GRAVITY, Stick
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 LONGEST_STEP = 0.005
 FITTED_PERIODS = np.geomspace(0.2, 2, 20)

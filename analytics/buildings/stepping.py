@@ -7,8 +7,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from shearbase.analytics.buildings.stick import Stick
-from shearbase.analytics.curves.noise import Floats
 from shearbase.analytics.hysteresis.stewart import SPRING, commit, springs_of, trial
+from shearbase.data_schema.arrays import Floats
 
 STOOD, PASSED_LIMIT, DIVERGED = 0, 1, 2
 _NEWTON_STEPS, _MOST_STEPS, _TOLERANCE = 12, 200, 1e-9

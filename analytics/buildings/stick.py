@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from shearbase.analytics.buildings.design import Design, above
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 
 GRAVITY = 9806.65

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shearbase.analytics.curves.noise import Floats, noise_level, smoothed
+from shearbase.analytics.curves.noise import noise_level, smoothed
 from shearbase.analytics.curves.sensors import doubt_sensors, find_spikes, require_order_of_time
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, Flags
+from shearbase.data_schema.wording import Setting, Text, worded
 
 _FEW_POINTS = 10
 
@@ -32,7 +34,9 @@ def _readings(displacement: Floats, force: Floats, flags: Flags) -> tuple[Floats
         raise InputError(f"it has {len(force)} complete points, and a curve needs at least 3.")
     for name, values in (("displacement", displacement), ("force", force)):
         if not 0 < np.ptp(values) < 1e50:
-            raise InputError(f"the {name} is constant or absurd; check --{name}-column.")
+            raise InputError(
+                Text(f"the {name} is constant or absurd; check ", Setting(f"{name}_column"), ".")
+            )
     if spikes := find_spikes(displacement) + find_spikes(force):
         flags[Flag.SPIKES] = f"{len(set(spikes))} isolated readings were ignored"
         displacement, force = np.delete(displacement, spikes), np.delete(force, spikes)
@@ -84,12 +88,16 @@ def _zeroed(d: Floats, f: Floats, noise: float, flags: Flags) -> tuple[Floats, F
         return np.append(0, d), np.append(0, f)
     if share > 0.05:
         if abs(start) > max(0.01 * np.ptp(d), 4 * noise) or share > 0.2:
-            detail = f"it starts at {start:.4g} mm and {f[0]:.4g} kN, and neither was zeroed"
+            detail = worded(
+                "it starts at {d:.4g mm} and {f:.4g kN}, and neither was zeroed", d=start, f=f[0]
+            )
             flags[Flag.STARTS_LOADED] = detail
     elif abs(start) > 4 * noise:
         d = d - start
         if abs(start) > 0.01 * np.abs(d).max():
-            flags[Flag.OFFSET] = f"displacement was counted from its first reading, {start:.4g} mm"
+            flags[Flag.OFFSET] = worded(
+                "displacement was counted from its first reading, {d:.4g mm}", d=start
+            )
     return d, f
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from shearbase.analytics.curves.cleaning import Curve
 from shearbase.analytics.curves.excursions import Excursion
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 Indexes = NDArray[np.intp]
 

@@ -5,8 +5,9 @@ import numpy as np
 from shearbase.analytics.curves.cleaning import Curve
 from shearbase.analytics.curves.envelope import Push
 from shearbase.analytics.curves.excursions import Excursion
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.flags import Flag, Flags
+from shearbase.data_schema.wording import Quantity, Text, worded
 
 Envelope = tuple[Floats, Floats]
 Values = dict[str, float]
@@ -25,8 +26,8 @@ def _doubt_standstill(curve: Curve, sign: int, values: Values, flags: Flags) -> 
         return
     shares = (sign * curve.force)[x >= edge] / values["peak_load_kn"]
     if np.ptp(shares) > 0.15 and np.count_nonzero((shares > 0.3) & (shares < 0.9)) >= 10:
-        flags[Flag.STOPPED] = (
-            f"the load falls slowly while the displacement stands at {x.max():.4g} mm"
+        flags[Flag.STOPPED] = worded(
+            "the load falls slowly while the displacement stands at {d:.4g mm}", d=x.max()
         )
         if values["peak_displacement_mm"] >= edge:
             flags[Flag.PEAK_NOT_REACHED] = "the load was still rising when the displacement stopped"
@@ -38,12 +39,16 @@ def doubt_direction(
     """A stiffness that means nothing leaves `values`, with all that follows from it."""
     peak, elastic = values["peak_load_kn"], values["displacement_at_40pct_mm"]
     if (largest := float((sign * curve.force).max())) > 1.05 * peak:
-        flags[Flag.PEAK_OFF_ENVELOPE] = f"the load reaches {largest:.4g} kN off the envelope"
+        flags[Flag.PEAK_OFF_ENVELOPE] = worded(
+            "the load reaches {f:.4g kN} off the envelope", f=largest
+        )
     if (gain := pushes[-1].late_gain) > 0.1 * peak:
-        flags[Flag.SENSOR_STANDS] = f"the load gains {gain:.3g} kN after the displacement stops"
+        flags[Flag.SENSOR_STANDS] = worded(
+            "the load gains {f:.3g kN} after the displacement stops", f=gain
+        )
     _doubt_standstill(curve, sign, values, flags)
     if elastic < max(curve.noise, _FINEST_SHARE * values["failure_displacement_mm"]):
-        flags[Flag.NO_STIFFNESS] = f"the elastic displacement is only {elastic:.2g} mm"
+        flags[Flag.NO_STIFFNESS] = worded("the elastic displacement is only {d:.2g mm}", d=elastic)
         for name in _OF_THE_STIFFNESS:
             del values[name]
     elif elastic < 30 * curve.noise:
@@ -80,7 +85,9 @@ def doubt_record(
         flags[Flag.ERRATIC] = "the displacement runs far back under load; check its sensor"
     peaks = [side["peak_load_kn"] for side in sides]
     if min(peaks) < 0.7 * max(peaks):
-        flags[Flag.ASYMMETRIC] = f"the peaks are {peaks[0]:.4g} and {peaks[1]:.4g} kN"
+        flags[Flag.ASYMMETRIC] = Text(
+            "the peaks are ", Quantity(tuple(peaks), "kN", ".4g", between=" and ")
+        )
     if min(peaks) < 0.5 * max(peaks):
         flags[Flag.LOPSIDED] = "one direction carries under half the load of the other"
     stiffnesses = [side[name] for side in sides if (name := _OF_THE_STIFFNESS[0]) in side]

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.checks import require_between, require_positive
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, Flags
+from shearbase.data_schema.wording import worded
 
 EEEP_VALUES = (
     "peak_load_kn yield_load_kn elastic_stiffness_kn_per_mm displacement_at_40pct_mm "
@@ -27,10 +28,10 @@ class Parameters:
     displacement_cap_mm: float | None = None
 
     def __post_init__(self) -> None:
-        require_between("--stiffness-fraction", self.stiffness_fraction, 0.01, 0.99)
-        require_between("--failure-fraction", self.failure_fraction, 0.01, 0.99)
+        require_between(worded("{@stiffness_fraction}"), self.stiffness_fraction, 0.01, 0.99)
+        require_between(worded("{@failure_fraction}"), self.failure_fraction, 0.01, 0.99)
         if self.displacement_cap_mm is not None:
-            require_positive("--displacement-cap-mm", self.displacement_cap_mm)
+            require_positive(worded("{@displacement_cap_mm}"), self.displacement_cap_mm)
 
 
 def eeep_yield(stiffness: float, failure_mm: float, area: float) -> float | None:
@@ -96,12 +97,14 @@ def fit_eeep(x: Floats, y: Floats, parameters: Parameters, flags: Flags) -> dict
         failure = cap
         flags.pop(Flag.FAILURE_NOT_REACHED, None)
         before = ", before the peak" if cap < x[top] else ""
-        flags[Flag.CAPPED] = f"the failure displacement is the cap of {cap:g} mm{before}"
+        flags[Flag.CAPPED] = (
+            worded("the failure displacement is the cap of {cap:g mm}", cap=cap) + before
+        )
     stiffness, area = level / elastic, area_up_to(x, y, failure)
     if area <= 0 or failure <= elastic:
         raise InputError(
             "the envelope ends before its elastic range does; check the columns and "
-            "--displacement-cap-mm."
+            + worded("{@displacement_cap_mm}.")
         )
     yield_load = eeep_yield(stiffness, failure, area)
     if yield_load is None:

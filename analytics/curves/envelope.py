@@ -11,7 +11,7 @@ import numpy as np
 
 from shearbase.analytics.curves.cleaning import Curve
 from shearbase.analytics.curves.excursions import Excursion
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shearbase.analytics.curves.cleaning import Curve
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 
 @dataclass

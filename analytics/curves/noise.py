@@ -1,9 +1,8 @@
 """How much a sensor's readings scatter, and smoothing that keeps the tips."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from shearbase.data_schema.arrays import Floats
 
 _SMOOTHING_WIDTHS = (3, 7, 15, 31)
 # The first quartile and the median of |second difference| of white noise, over its deviation.

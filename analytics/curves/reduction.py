@@ -13,11 +13,12 @@ from shearbase.analytics.curves.doubts import doubt_direction, doubt_record, is_
 from shearbase.analytics.curves.eeep import Parameters, fit_eeep
 from shearbase.analytics.curves.envelope import push_of, thinned, trace_envelope
 from shearbase.analytics.curves.excursions import Excursion, find_excursions, loaded_signs
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.derivation import complete_pairs
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, Flags
 from shearbase.data_schema.tables import SCHEMAS
+from shearbase.data_schema.wording import worded
 
 SIGNS = {"positive": 1, "negative": -1}
 _ENVELOPE_POINTS = 400
@@ -37,7 +38,7 @@ class Reduced:
 
     def flag_rows(self) -> list[dict[str, str]]:
         return [
-            {"flag": code.value, "detail": f"{direction}: {detail}" if direction else detail}
+            {"flag": code.value, "detail": f"{direction}: " + detail if direction else detail}
             for direction, flags in self.flags.items()
             for code, detail in flags.items()
         ]
@@ -81,7 +82,9 @@ def _averaged_directions(
     for own, other in permutations(envelopes, 2):
         if is_hardly_pushed(envelopes[own], envelopes[other], flags[own]):
             reach = envelopes[own][0][-1]
-            flags[own] = {Flag.HARDLY_PUSHED: f"it stops at {reach:.4g} mm, and is not averaged"}
+            flags[own] = {
+                Flag.HARDLY_PUSHED: worded("it stops at {d:.4g mm}, and is not averaged", d=reach)
+            }
             return [other]
     return list(envelopes)
 

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, Flags
+from shearbase.data_schema.wording import worded
 
 # Under this many, a record is digitized or an envelope, and its steps say nothing of a sensor.
 _FEW_READINGS = 50
@@ -71,7 +72,9 @@ def _doubt_slip(displacement: Floats, force: Floats, flags: Flags) -> None:
     if steps[at] > 0.2 * reach and size[at] > 0.03 * size.max():
         is_lone = steps[at] > 10 * np.delete(steps, at).max()
         if is_lone and abs(force[at + 1] - force[at]) < 0.03 * size.max():
-            flags[Flag.JUMP] = f"the displacement slips by {steps[at]:.3g} mm under a steady load"
+            flags[Flag.JUMP] = worded(
+                "the displacement slips by {slip:.3g mm} under a steady load", slip=steps[at]
+            )
 
 
 def _held_rows(values: Floats, noise: float) -> NDArray[np.intp]:
@@ -97,12 +100,14 @@ def _doubt_ranges(displacement: Floats, force: Floats, noise: float, flags: Flag
     for signed in (force, -force, size):
         if signed.max() > 0.5 * size.max() and len(rows := _held_rows(signed, 0)):
             if np.ptp(travel[rows]) > 0.04 * travel.max():
-                flags[Flag.SATURATED] = f"the force sticks at {signed.max():.4g} kN"
+                flags[Flag.SATURATED] = worded("the force sticks at {top:.4g kN}", top=signed.max())
     for signed in (displacement, -displacement):
         if signed.max() > 0.5 * travel.max() and len(rows := _held_rows(signed, noise)):
             held = size[rows]
             if (held - np.minimum.accumulate(held)).max() > 0.05 * size.max():
-                flags[Flag.SENSOR_STANDS] = f"the load rises at a fixed {signed.max():.4g} mm"
+                flags[Flag.SENSOR_STANDS] = worded(
+                    "the load rises at a fixed {end:.4g mm}", end=signed.max()
+                )
 
 
 def doubt_sensors(displacement: Floats, force: Floats, noise: float, flags: Flags) -> None:
@@ -123,5 +128,5 @@ def require_order_of_time(displacement: Floats, force: Floats) -> None:
         raise InputError(
             "its rows are out of order: the displacement never turns while the load swings up and "
             "down, as in loops that were sorted. Give the points in the order of the test, and "
-            "check --displacement-column."
+            + worded("check {@displacement_column}.")
         )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shearbase.analytics.curves.eeep import Parameters, fit_eeep
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 CYCLIC_POINTS = 10_000
 MONOTONIC_POINTS = 1_000

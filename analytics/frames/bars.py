@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shearbase.analytics.curves.noise import Floats
 from shearbase.analytics.frames.mesh import Mesh
+from shearbase.data_schema.arrays import Floats
 
 INTERACTION = 1.18
 # What has yielded keeps a trace of stiffness in the tangent alone, so that it can be solved.

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from shearbase.analytics.curves.noise import Floats
 from shearbase.analytics.frames.bars import Bars, State
 from shearbase.analytics.frames.mesh import Mesh
+from shearbase.data_schema.arrays import Floats
 
 MOST_ITERATIONS, _SEARCHES = 40, 12
 _TOLERANCE = 1e-7

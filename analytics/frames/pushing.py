@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shearbase.analytics.curves.noise import Floats
 from shearbase.analytics.frames.equilibrium import Balance, Frame
 from shearbase.analytics.frames.mesh import Bar, Mesh
+from shearbase.data_schema.arrays import Floats
 
 STEPS, QUARTERINGS, _GRAVITY_STEPS = 200, 4, 2
 _YIELDED = 1 - 1e-9

@@ -13,6 +13,7 @@ from shearbase.analytics.models.steel_plate import (
     tension_field_angle,
 )
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.wording import worded
 
 _FIELD_DEGREES = (38, 50)
 Point = tuple[float, float]
@@ -53,7 +54,8 @@ def _three_strips(wall: PlateWall, storey: Storey) -> list[Strip]:
     if middle <= 0:
         raise InputError(
             f"With length_mm = {length:g} and height_mm = {height:g}, Eq. 16 leaves the diagonal "
-            "strip no area, so three strips cannot stand for this plate. Give --strips 10."
+            "strip no area, so three strips cannot stand for this plate. "
+            + worded("Give {@strips=10}.")
         )
     return [
         Strip((0, height / 2), (length / 2, height), outer),

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shearbase.analytics.curves.noise import Floats
 from shearbase.analytics.curves.reduction import SIGNS, Reduced
 from shearbase.analytics.hysteresis import pinching4, stewart
 from shearbase.analytics.hysteresis.history import Loops, loops_of
 from shearbase.analytics.hysteresis.search import minimize
 from shearbase.analytics.hysteresis.spaces import Side, Space, pinching4_space, stewart_space
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 
 Spring = pinching4.Pinching4 | stewart.Stewart
@@ -84,7 +84,7 @@ def fit_spring(reduced: Reduced, name: str, seed: int, forces: Forces | None = N
     peaks, stiffnesses = np.array([(side.peak, side.stiffness) for side in sides]).T
     scale = np.sqrt(loops.weights) / loops.peak
 
-    def departures(parameters: Floats) -> tuple[Floats, Floats]:
+    def backbone_errors(parameters: Floats) -> tuple[Floats, Floats]:
         moves, held = space.backbones(parameters)
         return _secants(moves, held, 0.4 * peaks) / stiffnesses - 1, held.max(axis=-1) / peaks - 1
 
@@ -97,13 +97,13 @@ def fit_spring(reduced: Reduced, name: str, seed: int, forces: Forces | None = N
         totals = np.hstack((_ENERGY_AND_PEAKS * misses, np.clip(np.abs(misses) - 0.02, 0, 0.02)))
         modelled -= loops.forces
         modelled *= scale
-        return np.hstack((modelled, totals, _BACKBONE * np.hstack(departures(parameters))))
+        return np.hstack((modelled, totals, _BACKBONE * np.hstack(backbone_errors(parameters))))
 
     best = space.decode(minimize(residuals, space.guess, seed)[None])[0]
     # The errors are those of the rounded values, which are the ones that a user will copy.
     values = [float(f"{value:.{_DIGITS}g}") for value in best]
     spring = model.spring(values)
     modelled = spring.forces(loops.moves)
-    misses = departures(np.array([values]))[0][0, [d in tested for d in SIGNS]]
+    misses = backbone_errors(np.array([values]))[0][0, [d in tested for d in SIGNS]]
     stiffness = {"stiffness_error": float(misses[np.abs(misses).argmax()])}
     return Fitted(spring, loops, modelled, loops.errors(modelled) | stiffness, len(tested) == 1)

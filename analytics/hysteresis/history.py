@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from shearbase.analytics.curves.excursions import turning_points
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 _LEAST_RETREAT = 0.01
 _STEPS = 2000

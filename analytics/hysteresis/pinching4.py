@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 
-Floats = NDArray[np.float64]
 NAMES = (
     *(f"e{side}{kind}{point}" for side in "PN" for point in "1234" for kind in "fd"),
     *(f"{name}{side}" for side in "PN" for name in ("rDisp", "rForce", "uForce")),

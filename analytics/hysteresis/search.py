@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 # A row of residuals for each row of points.
 Residuals = Callable[[Floats], Floats]

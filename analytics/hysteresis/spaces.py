@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 
 _SIGNS = np.array([1, -1])[:, None]
 # The share of its peak at which a wall has failed, by ASTM E2126.

@@ -13,11 +13,11 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.checks import require_between, require_positive
 from shearbase.data_schema.config import Strict
 from shearbase.data_schema.errors import InputError
 
-Floats = NDArray[np.float64]
 UNCONFIRMED = "The Stewart rules are unconfirmed: the thesis names only their parameters."
 _PARAMETERS = ("k0", "fy", "rf", "fu", "fi", "punl", "beta", "alpha")
 _SIDE = ("target", "target_force", "reloading")

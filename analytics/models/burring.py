@@ -11,6 +11,8 @@ from functools import partial
 from shearbase.analytics.models.interface import Prediction, Step, StrengthModel, Wall
 from shearbase.analytics.models.properties import SHEET_FIELDS, Inputs
 from shearbase.data_schema.errors import NotApplicableError
+from shearbase.data_schema.messages import note
+from shearbase.data_schema.wording import worded
 
 _POISSON = 0.3
 _RAIL_STIFFNESS_N_PER_MM = 5000.0  # Section 3.2: 2k is 10 kN/mm.
@@ -46,8 +48,11 @@ def _geometry(wall: Wall) -> tuple[float, float, float]:
     covered = 2 * wall["panels"] * wall["sheet_width_mm"]
     if not math.isclose(covered, wall["length_mm"], rel_tol=0.02):
         raise NotApplicableError(
-            f"its panels of two sheets cover {covered:g} mm, and it is {wall['length_mm']:g} "
-            "mm long"
+            worded(
+                "its panels of two sheets cover {covered:g mm}, and it is {length:g mm} long",
+                covered=covered,
+                length=wall["length_mm"],
+            )
         )
     return radius, inner, end
 
@@ -60,8 +65,12 @@ def _predict(wall: Wall, is_allowable: bool) -> Prediction:
     fy = wall["sheathing_fy_mpa"] or wall["sheathing_nominal_fy_mpa"]
     if max(stresses) > (yielding := (fy or math.inf) / math.sqrt(3)):
         raise NotApplicableError(
-            f"the buckling stress is {max(stresses):.0f} MPa, outside the elastic range 0 to "
-            f"{yielding:.0f} MPa"
+            worded(
+                "the buckling stress is {stress:.0f MPa}, outside the elastic range 0 to "
+                "{top:.0f MPa}",
+                stress=max(stresses),
+                top=yielding,
+            )
         )
     shear = (stresses[0] * inner * (wall["hole_count"] - 1) + 2 * stresses[1] * end) * thickness
     strength = allowable = 2 * shear * wall["sheet_width_mm"] / wall["height_mm"]
@@ -126,8 +135,11 @@ MODELS = [
         "Mechanisms of Steel Sheet Walls with Burrings Holes and the Effect of Wall Widths "
         "with Vertical Slits.",
         caveats=(
-            "This model is unconfirmed: the paper's figures were not available, and its "
-            "geometry is a reading of the text.",
+            note(
+                "unconfirmed",
+                "This model is unconfirmed: the paper's figures were not available, and its "
+                "geometry is a reading of the text.",
+            ),
         ),
     )
     for name, quantity, title in (

@@ -12,6 +12,7 @@ from shearbase.data_schema.designations import (
 )
 from shearbase.data_schema.errors import NotApplicableError
 from shearbase.data_schema.units import INCH_MM, KSI_MPA
+from shearbase.data_schema.wording import FieldName, Text, worded
 
 _GRADE_33 = (33 * KSI_MPA, 45 * KSI_MPA)
 _EDGE_MM = 3 / 8 * INCH_MM
@@ -69,7 +70,9 @@ def _nominal_ply(wall: Wall, part: str) -> Ply:
     mils = wall[f"{part}_mils"] or wall["framing_mils"]
     inches = design_thickness_in(mils)
     if inches is None:
-        raise NotApplicableError(f"{part}_mils is {mils}; the model has 18, 27, 30, 33, 43 and 54")
+        raise NotApplicableError(
+            Text(FieldName(f"{part}_mils"), f" is {mils}; the model has 18, 27, 30, 33, 43 and 54")
+        )
     owner = (
         "framing"
         if part == "track" and not any(wall[f"track_nominal_{s}_mpa"] for s in ("fy", "fu"))
@@ -82,7 +85,11 @@ def _nominal_ply(wall: Wall, part: str) -> Ply:
     )
     if not is_grade_33 and not (fy and fu):
         raise NotApplicableError(
-            f"it lacks {owner}_nominal_{'fu' if fy else 'fy'}_mpa, and is not Grade 33"
+            Text(
+                "it lacks ",
+                FieldName(f"{owner}_nominal_{'fu' if fy else 'fy'}_mpa"),
+                ", and is not Grade 33",
+            )
         )
     return Ply(inches * INCH_MM, fy or _GRADE_33[0], fu or _GRADE_33[1])
 
@@ -105,10 +112,18 @@ def _diameter(wall: Wall) -> float:
         SCREW_DIAMETERS_IN.get(wall["screw_size"], 0) * INCH_MM,
     )
     if not (given or usual):
-        raise NotApplicableError("it needs No. 8 or No. 10 screws, or screw_diameter_mm")
+        raise NotApplicableError(
+            Text("it needs No. 8 or No. 10 screws, or ", FieldName("screw_diameter_mm"))
+        )
     if given and usual and not math.isclose(given, usual, rel_tol=0.1):
         raise NotApplicableError(
-            f"screw_diameter_mm is {given:.3g}, and a No. {wall['screw_size']} has {usual:.3g}"
+            worded(
+                "{name:field} is {given:.3g mm}, and a No. {size} has {usual:.3g mm}",
+                name="screw_diameter_mm",
+                given=given,
+                size=wall["screw_size"],
+                usual=usual,
+            )
         )
     return float(given or usual)
 
@@ -118,7 +133,10 @@ def _predict(wall: Wall, is_measured: bool, limits_end_distance: bool) -> Predic
     low, high = _FRAMING_MILS
     if wall["track_mils"] and not low <= wall["track_mils"] <= high:
         raise NotApplicableError(
-            f"track_mils is {wall['track_mils']} mil, outside the range {low} to {high} mil"
+            Text(
+                FieldName("track_mils"),
+                f" is {wall['track_mils']} mil, outside the range {low} to {high} mil",
+            )
         )
     sheet, stud, track = (
         (_measured_ply if is_measured else _nominal_ply)(wall, part) for part in _PARTS
@@ -183,7 +201,9 @@ def _model(is_measured: bool, limits_end_distance: bool) -> StrengthModel:
     )
     measured = [f"sheathing_{name}" for name in names] + ["framing_thickness_mm", "framing_fu_mpa"]
     return StrengthModel(
-        "effective-strip" + "-measured" * is_measured + "-end-distance" * limits_end_distance,
+        "effective-strip"
+        + ("-measured" if is_measured else "")
+        + ("-end-distance" if limits_end_distance else ""),
         partial(_predict, is_measured=is_measured, limits_end_distance=limits_end_distance),
         needs=("length_mm", *(measured if is_measured else ())),
         optional=(
@@ -200,7 +220,7 @@ def _model(is_measured: bool, limits_end_distance: bool) -> StrengthModel:
         systems=("steel-sheet",),
         reduces_slender_walls=True,
         title=f"Effective strip, {'measured' if is_measured else 'nominal'} properties"
-        + ", with the end-distance limit" * limits_end_distance,
+        + (", with the end-distance limit" if limits_end_distance else ""),
         citation=(
             "Yanagi, N. and Yu, C. Effective Strip Model for Cold-Formed Steel Shear Wall using "
             "Steel Sheet Sheathing."

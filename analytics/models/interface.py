@@ -8,8 +8,10 @@ from typing import Any
 
 from shearbase.data_schema.checks import require_positive, several
 from shearbase.data_schema.errors import InputError, NotApplicableError, require_choice
+from shearbase.data_schema.messages import with_code
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.data_schema.vocabulary import SYSTEMS
+from shearbase.data_schema.wording import Quantity, field_names, terms, worded
 
 Wall = Mapping[str, Any]
 
@@ -127,7 +129,11 @@ class StrengthModel:
     def _check_scope(self, wall: Wall) -> None:
         if self.systems and wall.get("system") not in self.systems:
             raise NotApplicableError(
-                f"the system is {wall.get('system')}; the model covers {', '.join(self.systems)}"
+                worded(
+                    "the system is {system:term}; the model covers {covered}",
+                    system=wall.get("system"),
+                    covered=terms(self.systems),
+                )
             )
         if self.plain_walls_only:
             if wall.get("sheathing_sides") == 2:
@@ -136,13 +142,22 @@ class StrengthModel:
                 if wall.get(name):
                     raise NotApplicableError(f"it is not a plain wall ({name}: {wall[name]})")
         if missing := [name for name in self.required if wall.get(name) is None]:
-            raise NotApplicableError(f"it lacks {', '.join(missing)}")
+            raise NotApplicableError("it lacks " + field_names(missing))
         for name, (low, high) in self.ranges.items():
             if not low - RANGE_SLACK * abs(low) <= wall[name] <= high + RANGE_SLACK * abs(high):
-                unit = f" {TEST_FIELDS[name].unit}".rstrip()
+                unit = TEST_FIELDS[name].unit
                 raise NotApplicableError(
-                    f"{name} is {wall[name]:.4g}{unit}, outside the range {low:g} to {high:g}{unit}"
+                    worded(
+                        "{name:field} is {value}, outside the range {limits}",
+                        name=name,
+                        value=Quantity((wall[name],), unit, ".4g", name),
+                        limits=Quantity((low, high), unit, "g", name),
+                    )
                 )
+
+
+def is_unconfirmed(model: StrengthModel) -> bool:
+    return bool(with_code(model.caveats, "unconfirmed"))
 
 
 def slenderness_factor(aspect_ratio: float) -> float:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from shearbase.analytics.models.interface import Step, Wall
 from shearbase.data_schema.errors import NotApplicableError
+from shearbase.data_schema.wording import field_names, worded
 
 ASSUMED_MODULUS_MPA = 200_000.0
 SHEET_FIELDS = ("sheathing_thickness_mm", "sheathing_nominal_thickness_mm", "elastic_modulus_mpa")
@@ -20,7 +21,10 @@ class Inputs:
     def sheet(self, name: str, label: str, unit: str) -> float:
         measured, nominal = self.wall[f"sheathing_{name}"], self.wall[f"sheathing_nominal_{name}"]
         if not (measured or nominal):
-            raise NotApplicableError(f"it lacks sheathing_{name} or sheathing_nominal_{name}")
+            raise NotApplicableError(
+                "it lacks "
+                + field_names((f"sheathing_{name}", f"sheathing_nominal_{name}"), " or ")
+            )
         basis = "measured" if measured else "nominal"
         self.steps.append(Step(label, measured or nominal, unit, basis))
         self.caveats.append(f"The {basis} {label} was used.")
@@ -33,6 +37,6 @@ class Inputs:
         )
         if not given:
             self.caveats.append(
-                f"A blank elastic modulus was taken as {ASSUMED_MODULUS_MPA:,.0f} MPa."
+                worded("A blank elastic modulus was taken as {e:,.0f MPa}.", e=ASSUMED_MODULUS_MPA)
             )
         return float(given or ASSUMED_MODULUS_MPA)

@@ -9,6 +9,7 @@ from math import atan, cos, degrees, sin
 from shearbase.analytics.models.interface import Prediction, Step, StrengthModel, Wall
 from shearbase.analytics.models.properties import SHEET_FIELDS, Inputs
 from shearbase.data_schema.errors import NotApplicableError
+from shearbase.data_schema.wording import worded
 
 FLEXIBILITY_LIMIT = 2.5
 DIAGONAL_DEGREES = (30, 60)
@@ -95,7 +96,10 @@ def _predict(wall: Wall, has_three_strips: bool) -> Prediction:
         outer, middle = strip_areas(alpha, theta, height, thickness)
         if middle <= 0:
             raise NotApplicableError(
-                f"Eq. 16 gives the diagonal strip {middle:.3g} mm2, and it must be above 0"
+                worded(
+                    "Eq. 16 gives the diagonal strip {area:.3g mm2}, and it must be above 0",
+                    area=middle,
+                )
             )
         stiffness = modulus * sin(theta) ** 2 * cos(theta) / height * (outer + middle)
         strength = fy * length * thickness * field**2 / (sin(theta) * cos(theta))

@@ -17,6 +17,16 @@ from shearbase.data_schema.errors import InputError, NotApplicableError
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.data_schema.units import conversion_factor
 from shearbase.data_schema.values import parse_option
+from shearbase.data_schema.wording import (
+    Phrases,
+    Quantity,
+    Term,
+    Text,
+    joined,
+    phrases_of,
+    terms,
+    worded,
+)
 
 _SIZES = re.compile(r"any|\d+( min|( or \d+)*)")
 
@@ -29,9 +39,29 @@ def _allows(sizes: str, size: int | None) -> bool:
     return size >= listed[0] if sizes.endswith("min") else size in listed
 
 
-def row_label(thickness: str, sheathing: str, framing: str, screw: str, blocking: bool) -> str:
-    framing_part = "" if framing == "any" else f", framing {framing}"
-    return f"{thickness} {sheathing}{framing_part}, No. {screw}{', blocked' if blocking else ''}"
+def _length(written: str, field: str) -> Text:
+    """A length as its table writes it, which follows a reader's units if it is metric."""
+    found = re.fullmatch(r"(\d+(?:\.\d+)?) mm", written)
+    converted = Text(Quantity((float(found[1]),), "mm", field=field)) if found else written
+    return Text(converted if converted == written else written)
+
+
+def _framing(sizes: str) -> Term:
+    """Of "43 min", or of "43 or 54; 68"."""
+    listed = (one.split() for one in sizes.split(";"))
+    words = (
+        f"{one[0]} mil or more" if one[-1] == "min" else f"{' '.join(one)} mil" for one in listed
+    )
+    return Term(sizes, sizes if sizes == "any" else "; ".join(words))
+
+
+def row_label(thickness: str, sheathing: str, framing: str, screw: str, blocking: bool) -> Text:
+    return Text(
+        _length(thickness, "sheathing_nominal_thickness_mm"),
+        worded(" {sheathing:term}", sheathing=sheathing),
+        "" if framing == "any" else Text(", framing ", _framing(framing)),
+        f", No. {screw}{', blocked' if blocking else ''}",
+    )
 
 
 @dataclass(frozen=True)
@@ -79,9 +109,9 @@ class TableRow(Strict):
         return value if isinstance(value, float) else None
 
     @cached_property
-    def label(self) -> str:
+    def label(self) -> Text:
         plain = row_label(self.thickness, self.sheathing, self.framing, self.screw, self.blocking)
-        return ", ".join(filter(None, (plain, self.orientation, self.variant)))
+        return joined(", ", filter(None, (plain, self.orientation, self.variant)))
 
     def has_thickness(self, thickness_mm: float) -> bool:
         assert self.thickness_mm is not None
@@ -103,9 +133,9 @@ class Entry:
     strength: float
     shear_kn_per_m: float
 
-    @property
-    def label(self) -> str:
-        return f"{self.row.label}, at {self.spacing}"
+    @cached_property
+    def label(self) -> Text:
+        return self.row.label + ", at " + self.spacing
 
 
 _Criterion = tuple[Callable[[Entry], bool], str, Callable[[Entry], str]]
@@ -115,26 +145,34 @@ def _criteria(wall: Wall) -> Iterator[_Criterion]:
     """(test of an entry, what the wall has, what an entry asks), from coarse to fine."""
     thickness, spacing = wall["sheathing_nominal_thickness_mm"], wall["edge_spacing_mm"]
     track = f" with {wall['track_mils']} mil tracks" if wall["track_mils"] else ""
-    yield lambda e: e.row.system == wall["system"], wall["system"], lambda e: e.row.system
+    yield (
+        lambda e: e.row.system == wall["system"],
+        terms([wall["system"]]),
+        lambda e: terms([e.row.system]),
+    )
     yield (
         lambda e: e.row.material == wall["sheathing_material"],
-        f"{wall['sheathing_material']} sheathing",
-        lambda e: str(e.row.material),
+        terms([wall["sheathing_material"]]) + " sheathing",
+        lambda e: terms([str(e.row.material)]),
     )
     yield (
         lambda e: e.row.has_thickness(thickness),
-        f"a nominal sheathing thickness of {thickness:.4g} mm",
-        lambda e: e.row.thickness,
+        worded("a nominal sheathing thickness of {thickness:.4g mm}", thickness=thickness),
+        lambda e: _length(e.row.thickness, "sheathing_nominal_thickness_mm"),
     )
     yield (
         lambda e: nominal_spacing_mm(e.spacing_mm) == nominal_spacing_mm(spacing),
-        f"an edge spacing of {spacing:.4g} mm with this sheathing",
+        Text(
+            "an edge spacing of ",
+            Quantity((spacing,), "mm", ".4g", "edge_spacing_mm"),
+            " with this sheathing",
+        ),
         lambda e: e.spacing,
     )
     yield (
         lambda e: bool(e.row.screws_for(wall)),
         f"{wall['framing_mils'] or 'unstated'} mil framing{track} at this sheathing and spacing",
-        lambda e: e.row.framing,
+        lambda e: Text(_framing(e.row.framing)),
     )
     yield (
         lambda e: any(_allows(sizes, wall["screw_size"]) for sizes in e.row.screws_for(wall)),
@@ -186,10 +224,20 @@ class StrengthTable(Strict):
         to_mm = conversion_factor(self.spacing_unit, "mm")
         to_shear = conversion_factor(self.strength_unit, "kN/m")
         return [
-            Entry(row, f"{spacing:g} {self.spacing_unit}", spacing * to_mm, value, value * to_shear)
+            Entry(
+                row,
+                _length(f"{spacing:g} {self.spacing_unit}", "edge_spacing_mm"),
+                spacing * to_mm,
+                value,
+                value * to_shear,
+            )
             for row in self.row
             for spacing, value in zip(row.spacing, row.strength, strict=True)
         ]
+
+    @cached_property
+    def phrases(self) -> Phrases:
+        return phrases_of(text for e in self.entries for text in (e.label, e.row.label, e.spacing))
 
     def _search(self, fields: tuple[tuple[str, object], ...]) -> list[Entry] | str:
         """The entries of a wall, or the reason why it has none."""
@@ -197,8 +245,8 @@ class StrengthTable(Strict):
         for passes, wall_has, entry_asks in _criteria(dict(fields)):
             remaining = [entry for entry in entries if passes(entry)]
             if not remaining:
-                listed = ", ".join(dict.fromkeys(map(entry_asks, entries)))
-                return f"no entry for {wall_has} (listed: {listed})"
+                listed = joined(", ", dict.fromkeys(map(entry_asks, entries)))
+                return worded("no entry for {has} (listed: {listed})", has=wall_has, listed=listed)
             entries = remaining
         return entries
 

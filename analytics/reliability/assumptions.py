@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shearbase.analytics.reliability.closed_form import Floats, correction_factor
+from shearbase.analytics.reliability.closed_form import correction_factor
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.checks import (
     require_between,
     require_positive,
@@ -16,6 +17,7 @@ from shearbase.data_schema.checks import (
     require_variation,
 )
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.wording import worded
 
 _FILE = Path(__file__).parent.parent / "data" / "assumptions.toml"
 
@@ -47,7 +49,9 @@ class Assumptions:
         if not self.correction:
             return 1.0
         if n is None:
-            raise InputError("The sample-size correction CP needs the number of tests: give --n.")
+            raise InputError(
+                worded("The sample-size correction CP needs the number of tests: give {@n}.")
+            )
         return correction_factor(n)
 
     def resistance(self, pm: ArrayLike, vp: ArrayLike, n: int | None) -> tuple[Floats, Floats]:

@@ -1,11 +1,10 @@
 """The first-order closed form of AISI S100 Chapter K. Every quantity is dimensionless."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
-
-Floats = NDArray[np.float64]
 
 MIN_TESTS = 3
 

@@ -9,16 +9,19 @@ import polars as pl
 
 from shearbase.analytics.programs import Groups
 from shearbase.analytics.reliability.assumptions import Assumptions
-from shearbase.analytics.reliability.closed_form import Floats, closed_form_beta, closed_form_phi
+from shearbase.analytics.reliability.closed_form import closed_form_beta, closed_form_phi
 from shearbase.analytics.reliability.form import design_point, form_beta, form_phi
 from shearbase.analytics.reliability.intervals import Draws
 from shearbase.analytics.reliability.loads import LoadModel, find_load_model
 from shearbase.analytics.reliability.sampling import sampled_beta, sampled_phi
 from shearbase.analytics.reliability.settings import Settings
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.checks import require_between, require_non_negative, require_positive
+from shearbase.data_schema.wording import worded
 
 _Columns = dict[str, Any]
 _LRFD = "chapter-k-lrfd"
+LRFD_BASIS = worded("1.6/{phi}, by AISI S100-16 K2.1")
 _LEADING = (
     "load_model load_ratio method beta phi phi_low phi_high phi_predictive phi_se "
     "current_phi meets_target "
@@ -77,7 +80,7 @@ def _safety_factor(model: LoadModel) -> tuple[float, str]:
     if not model.load:
         model = find_load_model(_LRFD)
     if model.name == _LRFD and model.load == find_load_model(_LRFD).load:
-        return 1.6, "1.6/phi, by AISI S100-16 K2.1"
+        return 1.6, LRFD_BASIS
     factored = " + ".join(f"{load.factor:g} {load.name}" for load in model.load)
     ratios = ":".join(f"{load.ratio:g}" for load in model.load)
     service = sum(load.service_factor * load.ratio for load in model.load)

@@ -14,10 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shearbase.analytics.reliability.closed_form import Floats
 from shearbase.analytics.reliability.loads import LoadModel
 from shearbase.analytics.reliability.marginals import from_standard_normal
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import ConvergenceError
+from shearbase.data_schema.wording import worded
 
 MAX_ITERATIONS = 500
 _TOLERANCE = 1e-7
@@ -27,14 +28,14 @@ _TOLERANCE = 1e-7
 class Design:
     """`direction` is the unit vector to the design point; `slope` is d ln Rn / d beta.
 
-    `rivals` holds the direction found from every start, since loads can compete for the lead.
+    `local_directions` holds the one found from each start, since loads can compete for the lead.
     """
 
     phi: Floats
     beta: Floats
     direction: Floats
     slope: Floats
-    rivals: list[Floats]
+    local_directions: list[Floats]
 
 
 def demand(model: LoadModel, zeta: Floats, u: Floats) -> tuple[Floats, Floats]:
@@ -90,13 +91,15 @@ def _solve(model: LoadModel, mean: Floats, zeta: Floats, beta: Floats) -> Design
             worse = np.sign(model.loads[axis - 1].mean) * np.eye(len(origin))[:, [axis]]
             starts.append(np.where(beta > 0, worse, starts[0]))
     with np.errstate(all="ignore"):
-        rivals = [_climb(model, zeta, beta, start) for start in starts]
-        heights, gradients = zip(*(demand(model, zeta, beta * one) for one in rivals), strict=True)
+        local_directions = [_climb(model, zeta, beta, start) for start in starts]
+        heights, gradients = zip(
+            *(demand(model, zeta, beta * one) for one in local_directions), strict=True
+        )
         # NaN wins an argmax, so one start that failed fails the case.
         best, cases = np.argmax(np.sign(beta) * np.array(heights), axis=0), np.arange(len(beta))
         phi = model.factored * mean * np.exp(-np.array(heights)[best, cases])
     slope = np.linalg.norm(np.array(gradients)[best, :, cases], axis=1)
-    return Design(phi, beta, np.array(rivals)[best, :, cases].T, slope, rivals)
+    return Design(phi, beta, np.array(local_directions)[best, :, cases].T, slope, local_directions)
 
 
 def _cases(mean: ArrayLike, cov: ArrayLike, third: ArrayLike) -> list[Floats]:
@@ -106,11 +109,13 @@ def _cases(mean: ArrayLike, cov: ArrayLike, third: ArrayLike) -> list[Floats]:
 
 def _unsolved(model: LoadModel, what: str) -> ConvergenceError:
     other = (
-        "since the loads may cancel there" if model.counteracts else "or use --method closed-form"
+        "since the loads may cancel there"
+        if model.counteracts
+        else worded("or use {@methods=closed-form}")
     )
     return ConvergenceError(
         f"FORM found no design point for {model.name!r} at {what}. Check the variations and the "
-        f"target, {other}."
+        "target, " + other + "."
     )
 
 
@@ -135,7 +140,7 @@ def form_beta(model: LoadModel, mean: ArrayLike, cov: ArrayLike, phi: ArrayLike)
             is_certain = (design.slope == 0) & ~is_met
             if (is_met | is_certain).all():
                 beta = np.where(is_certain, np.sign(gap) * np.inf, beta)
-                return Design(wanted, beta, design.direction, design.slope, design.rivals)
+                return Design(wanted, beta, design.direction, design.slope, design.local_directions)
             is_short = np.where(np.isnan(gap), beta < 0, gap > 0)
             low, high = np.where(is_short, beta, low), np.where(is_short, high, beta)
             reach = np.maximum(4, np.abs(beta))

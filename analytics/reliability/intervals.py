@@ -9,7 +9,7 @@ import polars as pl
 from scipy import special
 
 from shearbase.analytics.programs import Groups
-from shearbase.analytics.reliability.closed_form import Floats
+from shearbase.data_schema.arrays import Floats
 
 # Under this many groups, a bootstrap's interval is too narrow too often.
 TRUSTED_GROUPS = 15

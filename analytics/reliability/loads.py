@@ -14,6 +14,7 @@ from shearbase.data_schema.checks import (
 )
 from shearbase.data_schema.config import Strict, load_config
 from shearbase.data_schema.errors import InputError, nearest, require_choice
+from shearbase.data_schema.wording import Setting, worded
 
 DISTRIBUTIONS = ("normal", "lognormal", "gumbel", "frechet", "gamma")
 LOAD_MODELS = ("chapter-k-lrfd", "chapter-k-lsd", "low-seismic", "high-seismic", "nbcc-wind")
@@ -132,8 +133,11 @@ class LoadModel(Strict):
         if self.counteracts:
             raise InputError(
                 f"The loads of {self.name!r} counteract, and their difference is far from the "
-                "lognormal load that the closed form assumes. Use --method form or sampling; in "
-                'a study, methods = ["form"].'
+                "lognormal load that the closed form assumes. "
+                + worded(
+                    "Use {@methods=form} or sampling[[; in a study, {key}]].",
+                    key=Setting("study", in_file='methods = ["form"]'),
+                )
             )
         return self.moments
 
@@ -147,7 +151,7 @@ class LoadModel(Strict):
         if self.load_ratio is None:
             raise InputError(
                 f"The load model {self.name!r} has no load ratio to vary: that takes two loads, "
-                "the first not zero. Choose another --load-model."
+                + worded("the first not zero. Choose another {@load_models}.")
             )
         size = math.copysign(ratio * self.load[0].ratio, self.load[-1].ratio)
         last = replace(self.load[-1], ratio=size)

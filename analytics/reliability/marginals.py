@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from shearbase.analytics.reliability.closed_form import Floats
+from shearbase.data_schema.arrays import Floats
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 

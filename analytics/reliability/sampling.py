@@ -5,11 +5,12 @@ import math
 import numpy as np
 from scipy import special
 
-from shearbase.analytics.reliability.closed_form import Floats
 from shearbase.analytics.reliability.form import Design, demand, form_beta, form_phi
 from shearbase.analytics.reliability.loads import LoadModel
 from shearbase.analytics.reliability.marginals import log_normal_density
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import ConvergenceError
+from shearbase.data_schema.wording import worded
 
 DRAWS = 100_000
 
@@ -18,7 +19,7 @@ def _draw(
     model: LoadModel, mean: float, cov: float, design: Design, seed: int
 ) -> tuple[Floats, Floats]:
     """For each draw, the ln phi at which it just fails, and its weight."""
-    centres = np.hstack(design.rivals) * design.beta
+    centres = np.hstack(design.local_directions) * design.beta
     u = np.random.default_rng(seed).standard_normal((len(centres), DRAWS))
     u += centres[:, np.arange(DRAWS) % centres.shape[1]]
     weights = 1 / np.exp(centres.T @ u - (centres**2).sum(axis=0)[:, None] / 2).mean(axis=0)
@@ -42,7 +43,9 @@ def sampled_phi(
     order = np.argsort(sign * limits)
     at = np.searchsorted(np.cumsum(weights[order]), DRAWS * special.ndtr(-abs(beta)))
     if at >= DRAWS or not np.isfinite(limit := limits[order[at]]):
-        raise ConvergenceError(f"Sampling did not reach beta = {beta:g}. Use --method form.")
+        raise ConvergenceError(
+            worded("Sampling did not reach {beta} = {target:g}. Use {@methods=form}.", target=beta)
+        )
     error = _error_in_beta(weights * (sign * limits <= sign * limit), beta)
     return math.exp(limit), math.exp(limit) * float(design.slope[0]) * error
 
@@ -55,7 +58,9 @@ def sampled_beta(
     if design.slope[0] == 0:
         return float(design.beta[0]), 0.0
     if abs(design.beta[0]) > 20:
-        raise ConvergenceError(f"phi = {phi:g} fails too seldom to sample. Use --method form.")
+        raise ConvergenceError(
+            worded("{phi} = {given:g} fails too seldom to sample. Use {@methods=form}.", given=phi)
+        )
     limits, weights = _draw(model, mean, cov, design, seed)
     sign = 1 if design.beta[0] >= 0 else -1
     rare = weights * (sign * limits <= sign * math.log(phi))

@@ -20,6 +20,7 @@ from shearbase.data_schema.checks import (
 )
 from shearbase.data_schema.config import Strict
 from shearbase.data_schema.errors import InputError, require_choice
+from shearbase.data_schema.wording import worded
 
 METHODS = ("closed-form", "form", "sampling")
 RESAMPLING = ("test", "program", "configuration")
@@ -123,8 +124,12 @@ class Settings(Strict):
         if self.c_phi is not None or self.vq is not None:
             if model.load and set(self.methods) != {"closed-form"}:
                 raise InputError(
-                    f"FORM and sampling take the loads of {model.name}, on which --c-phi and --vq "
-                    "have no hold. Give both with no --load-model, or write a load model file."
+                    worded(
+                        "FORM and sampling take the loads of {model:title}, on which {@c_phi} and "
+                        "{@vq} have no hold. Give both with no {@load_models}, or write a load "
+                        "model file.",
+                        model=model,
+                    )
                 )
             c_phi, vq = model.moments
             c_phi = c_phi if self.c_phi is None else self.c_phi

@@ -10,6 +10,7 @@ import streamlit as st
 from shearbase.curation.draft import FIELDS, Draft
 from shearbase.dashboard import display
 from shearbase.data_schema.errors import Problem
+from shearbase.data_schema.messages import as_message
 from shearbase.data_schema.units import require_unit, unit_symbols
 
 _EXTRA = "(keep as an extra)"
@@ -77,10 +78,10 @@ def _assign(header: str, start: str | None, key: str, answers: dict[str, Any]) -
 def settle_columns(draft: Draft, key: str, answers: dict[str, Any]) -> None:
     """`draft` is from before these answers, so that a control stays once it has been used."""
     table = draft.table
-    without_unit = {problem.column for problem in table.problems if "unit" in problem.message}
+    without_unit = {one.column for one in table.problems if as_message(one.message).code == "unit"}
     is_open = {c.header: bool(c.fault) or c.header in without_unit for c in table.columns}
     if any(is_open.values()):
-        st.text("Say what these columns mean. Of rivals, choose one and leave the others.")
+        st.text("Say what these columns mean. Where several could be one field, choose only one.")
     chosen = st.multiselect(
         "Other columns to assign or change",
         [header for header, needed in is_open.items() if not needed],
@@ -129,8 +130,7 @@ def settle_values(
     }
     for (header, value), message in list(unknown.items())[:_MOST_VALUES]:
         field, own = fields[header], f"{key}-{header}-{value}"
-        offered = re.search(r'= ("[^"]+"(?: or "[^"]+")+)', message)
-        options = re.findall(r'"([^"]+)"', offered[1]) if offered else list(field.vocabulary)
+        options = as_message(message).values.get("meanings") or list(field.vocabulary)
         question, place = st.columns([2, 5], vertical_alignment="bottom")
         question.text(f"{value!r} under {header!r}")
         meaning = place.selectbox(

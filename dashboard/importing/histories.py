@@ -1,7 +1,6 @@
 """How the rows find their histories, which channels these have, and what the curves look like."""
 
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,12 @@ from shearbase import InputError
 from shearbase.curation.draft import Draft, HeaderGroup
 from shearbase.curation.pairing import columns_in
 from shearbase.dashboard import display
-from shearbase.dashboard.wording import on_a_page
+from shearbase.dashboard.voice import say
 from shearbase.data_schema.errors import Problem
+from shearbase.data_schema.messages import as_message, with_code
 from shearbase.data_schema.units import unit_symbols
 from shearbase.output.charts import curves
-from shearbase.output.legible import term_title
+from shearbase.output.labels import term_title
 
 _WAYS = {
     "column": "A column names each file",
@@ -104,7 +104,9 @@ def channels(groups: list[HeaderGroup], key: str) -> list[dict[str, Any]]:
         is_open = len(group.roles) < 2 or not all(
             group.units[at - 1] for at in group.roles.values()
         )
-        title = f"{len(group.rows):,} with this header" + (": choose their channels" * is_open)
+        title = f"{len(group.rows):,} with this header" + (
+            ": choose their channels" if is_open else ""
+        )
         with st.expander(title, expanded=is_open):
             st.text(f"As in {group.example}")
             if answer := _answer(group, f"{key}-{hash(group.columns)}"):
@@ -122,18 +124,20 @@ def account(draft: Draft, files: list[str]) -> None:
     ):
         if names:
             st.warning(f"{title}: {len(names):,}")
-            st.text(", ".join(names[:20]) + ", …" * (len(names) > 20))
+            st.text(", ".join(names[:20]) + (", …" if len(names) > 20 else ""))
 
 
 def records(draft: Draft, problems: Sequence[Problem], key: str) -> dict[str, str]:
     """Which specimen each test is, of a file that holds several."""
     answers = {}
     for problem in problems:
-        if "history_record" in problem.message and problem.row in draft.test_ids:
+        if "record" in as_message(problem.message).settings and problem.row in draft.test_ids:
             question, place = st.columns([5, 2], vertical_alignment="bottom")
-            question.text(f"{draft.test_ids[problem.row]}: {on_a_page(problem.message)}")
+            question.text(f"{draft.test_ids[problem.row]}: {say(problem.message)}")
             own = f"{key}-record-{problem.row}"
-            if typed := place.text_input("Specimen in the file", key=own).strip():
+            if typed := place.text_input(
+                "Record", placeholder="Its name or place in the file", key=own
+            ).strip():
                 answers[draft.test_ids[problem.row]] = typed
     return answers
 
@@ -154,9 +158,9 @@ def gallery(draft: Draft, units: str, key: str) -> None:
             try:
                 found = draft.reduction(row)
             except InputError as error:
-                st.text(on_a_page(str(error)).replace(f"{draft.folder}{os.sep}", ""))
+                st.text(say(error.message).replace(f"{draft.folder}{os.sep}", ""))
                 continue
             display.chart(curves.hysteresis(found.curve, found.envelope, found.table, units, 240))
-            flags = (re.fullmatch(r"Flag ([\w-]+): (.*)", note) for note in found.notes)
-            said = {flag[1]: f"{term_title(flag[1])}: {flag[2]}" for flag in flags if flag}.values()
-            st.text(on_a_page("\n".join(said)) or "No flag")
+            details = {n.values["flag"]: n.values["detail"] for n in with_code(found.notes, "flag")}
+            said = (f"{term_title(flag)}: {say(detail)}." for flag, detail in details.items())
+            st.text("\n".join(said) or "No flag")

@@ -7,27 +7,23 @@ import polars as pl
 import streamlit as st
 
 import shearbase
-from shearbase.dashboard import controls, display, link, naming, own_files, sidebar
-from shearbase.dashboard.wording import on_a_page
+from shearbase.dashboard import controls, display, link, own_files, sidebar
+from shearbase.dashboard.titles import titled
+from shearbase.dashboard.voice import say
+from shearbase.data_schema.filters import filters_text
+from shearbase.data_schema.messages import warnings_in
+from shearbase.data_schema.topics import TOPICS, Topic
 from shearbase.output.charts import calibration as charts
-from shearbase.output.legible import term_title
+from shearbase.output.labels import term_title
 from shearbase.reporting.cases import match_case
 from shearbase.reporting.study import Case, default_cases, narrowed
 from shearbase.results.headline import leading_rows, verdict_of
 from shearbase.results.titles import systems_of
 
 _PROTOCOLS = {"own": "Those that the model is for", "all": "Of any protocol"}
-_TOPICS = {
-    "programs": "Leave one program out",
-    "choices": "Matching choices",
-    "trends": "Trends",
-    "fit": "Distribution",
-    "outliers": "Outliers",
-    "coverage": "Coverage",
-    "en1990": "EN 1990",
-    "more-tests": "More tests",
-    "expected-strength": "Expected strength",
-}
+# The ladder has a section of its own, and the probability plot comes with the distribution.
+_SHOWN_ELSEWHERE = (Topic.LADDER, Topic.PROBABILITY_PLOT)
+_TOPICS = {key: topic.heading for key, topic in TOPICS.items() if topic not in _SHOWN_ELSEWHERE}
 
 
 def _headline(row: dict[str, Any], matched: shearbase.Matched, confidence: float) -> None:
@@ -55,7 +51,7 @@ def _headline(row: dict[str, Any], matched: shearbase.Matched, confidence: float
 def _grid(factors: pl.DataFrame) -> pl.DataFrame:
     """The layout of the paper's Table 5."""
     cells = [
-        f"{row['phi']:.3f}{'  ✗' * (row.get('meets_target') is False)}"
+        f"{row['phi']:.3f}{'  ✗' if row.get('meets_target') is False else ''}"
         for row in factors.iter_rows(named=True)
     ]
     lead = [
@@ -68,17 +64,19 @@ def _grid(factors: pl.DataFrame) -> pl.DataFrame:
 
 
 def _sensitivity(matched: shearbase.Matched, options: dict[str, Any]) -> None:
-    topic = link.one("Check", "topic", list(_TOPICS), _TOPICS.__getitem__, as_buttons=True)
+    topic = link.one(
+        "Check", "topic", list(_TOPICS), _TOPICS.__getitem__, Topic.PROGRAMS.value, as_buttons=True
+    )
     try:
         result = matched.diagnose(topic, **options)
     except shearbase.InputError as error:
-        display.plain_sentence(str(error))
+        display.plain_sentence(error.message)
         return
-    st.text(naming.in_words(on_a_page(result.notes[0])))
-    if topic == "fit":
+    st.text(say(result.notes[0]))
+    if topic == Topic.FIT:
         display.chart(charts.probability_plot(matched.diagnose("probability-plot").table, 320))
     shown = [name for name in result.table.columns if name not in ("model", "origin", "in_sample")]
-    display.table(result.table, topic, columns=shown)
+    display.table(result.table, topic, columns=shown, phrases=result.phrases)
 
 
 def _side_by_side(
@@ -96,7 +94,7 @@ def _side_by_side(
                 "models",
             )
         except shearbase.InputError as error:
-            display.plain_sentence(str(error))
+            display.plain_sentence(error.message)
 
 
 def _opening_case(context: sidebar.Context) -> Case:
@@ -139,13 +137,13 @@ result = matched.calibrate(**options)
 leading = leading_rows(result.table)
 headline = leading.filter(beta=result.provenance["target_beta"]).row(0, named=True)
 _headline(headline, matched, case.confidence)
-where = "; ".join(map(naming.filter_in_words, matched.provenance["where"])) or "no filter"
+where = say(filters_text(matched.provenance["where"])) or "no filter"
 st.text(f"Under {result.provenance['load_models'][0]['title'] or headline['load_model']}; {where}.")
-for warning in (note for note in result.notes if note.startswith("Warning")):
-    display.plain_sentence(naming.in_words(on_a_page(warning)))
+for warning in warnings_in(result.notes):
+    display.plain_sentence(warning)
 left, right = st.columns(2, gap="large")
 with left:
-    display.chart(charts.phi_against_beta(naming.titled(leading), 460))
+    display.chart(charts.phi_against_beta(titled(leading), 460))
 with right:
     display.chart(charts.tested_against_predicted(matched.ratios, context.units, 460))
 st.subheader("What each objection costs", anchor=False)
@@ -160,7 +158,7 @@ if "current_phi" in result.table.columns:
         "current factor's."
     )
 with st.expander("Every value, with intervals"):
-    display.table(result.table, "factors")
+    display.table(result.table, "factors", phrases=result.phrases)
 st.subheader("What it rests on", anchor=False)
 _sensitivity(matched, options)
 st.subheader("Models side by side", anchor=False)

@@ -1,18 +1,19 @@
 """Design values: nominal strengths and seismic factors, derived from the selected tests."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 import streamlit as st
 
 import shearbase
-from shearbase.dashboard import display, link, naming, sidebar
-from shearbase.dashboard.wording import on_a_page
+from shearbase.dashboard import display, link, sidebar
+from shearbase.dashboard.voice import say
 from shearbase.data_schema.registry import TEST_FIELDS, WALL_FIELDS
 from shearbase.data_schema.units import conversion_factor
 from shearbase.output.formatting import counted
-from shearbase.output.legible import natural_key
+from shearbase.output.labels import natural_key
 
 _METHODS = {"canadian": "Canadian: corrected EEEP yield", "us": "United States: mean peak"}
 _GROUPS = {"configuration": "Configuration"} | {field.name: field.label for field in WALL_FIELDS}
@@ -25,8 +26,7 @@ def _strength_table(values: shearbase.DesignValues) -> None:
             values.write_table(path := Path(folder) / "derived.toml")
             content = path.read_bytes()
     except shearbase.InputError as error:
-        reason = str(error).replace("Leave --by out", "Group by configuration")
-        st.text(f"There is no strength table to download. {naming.in_words(on_a_page(reason))}")
+        st.text(f"There is no strength table to download. {say(error.message)}")
         return
     st.download_button(
         "Download as a strength table",
@@ -52,19 +52,15 @@ with third:
 with fourth:
     spacing = link.number(f"Interpolate a spacing ({unit})", f"spacing_{unit}", 1.0)
 spacings = [] if spacing is None else [spacing * conversion_factor(unit, "mm")]
-try:
-    values = context.selection.design_values(method, by=by, phi=phi, spacings_mm=spacings)
-except shearbase.InputError as error:
-    raise shearbase.InputError(naming.in_words(str(error))) from None
+values = context.selection.design_values(method, by=by, phi=phi, spacings_mm=spacings)
+table = partial(display.table, phrases=values.phrases)
 
 st.subheader("Nominal strengths", anchor=False)
 derived = values.table.drop_nulls("nominal_kn_per_m").sort(
     natural_key(pl.coalesce("family", "group")), maintain_order=True
 )
 shown: tuple[str, ...] = ("group", "nominal_kn_per_m", "basis", "n_used", "n")
-display.table(
-    derived, "design-values", units, display.filled(derived, shown), download=values.table
-)
+table(derived, "design-values", units, display.filled(derived, shown), download=values.table)
 if by in TEST_FIELDS and TEST_FIELDS[by].unit:
     st.caption(
         f"Each group is named by its {TEST_FIELDS[by].label.lower()} in {TEST_FIELDS[by].unit}."
@@ -74,16 +70,16 @@ if bare := values.table.height - derived.height:
 _strength_table(values)
 st.subheader("Ratios of each tested group", anchor=False)
 tested = derived.filter(basis="tested")
-display.table(tested, "design-ratios", units, display.filled(tested, ("group", *_MEASURES)))
+table(tested, "design-ratios", units, display.filled(tested, ("group", *_MEASURES)))
 st.subheader("Averages over the groups", anchor=False)
 shown = ("protocol", "groups_with_strength", *_MEASURES, "rd_min", "rd_max", "rd_cov")
-display.table(values.averages, "design-averages", units, display.filled(values.averages, shown))
+table(values.averages, "design-averages", units, display.filled(values.averages, shown))
 if values.slender.height:
     st.subheader("Walls over 2:1, against 2w/h", anchor=False)
     outcome = pl.col("passes").replace_strict(
         {True: "Passes", False: "Fails"}, default="Not checked"
     )
-    display.table(
+    table(
         values.slender.with_columns(outcome=outcome),
         "design-slender",
         units,
@@ -93,5 +89,7 @@ if values.slender.height:
 with st.expander("The tests behind these values"):
     tests = context.in_order(values.tests.rename({"strength": "strength_kn_per_m"}))
     shown = ("test_id", "group", "protocol", "correction", "strength_kn_per_m", *_MEASURES)
-    display.tests_table(tests, "design-tests", units, display.filled(tests, shown))
+    display.tests_table(
+        tests, "design-tests", units, display.filled(tests, shown), phrases=values.phrases
+    )
 display.notes(values.notes)

@@ -101,12 +101,11 @@ def _envelopes(context: sidebar.Context, tests: pl.DataFrame, colours: Colouring
     spec = curves.envelopes_overlaid(outlines, shown, colours, context.units, force, movement)
     if count := spec["data"]["values"]["test_id"].n_unique():
         display.chart(spec)
-    sample = ", an even sample" * (shown.height < usable.height)
+    sample = ", an even sample" if shown.height < usable.height else ""
     st.caption(
         f"The envelopes of {count:,} of the {counted(tests.height, 'test')} with a history"
         f"{sample}. {' '.join(remarks)}"
-        + " Nominal strength includes 2w/h where the model has it."
-        * (force == "nominal")
+        + (" Nominal strength includes 2w/h where the model has it." if force == "nominal" else "")
     )
 
 

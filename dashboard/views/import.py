@@ -16,6 +16,7 @@ from shearbase.curation.pairing import likely_tables, sheets_of, suggest_pairing
 from shearbase.curation.upload import unpack
 from shearbase.dashboard import display, editing, sidebar
 from shearbase.dashboard.importing import columns, histories
+from shearbase.dashboard.voice import say
 from shearbase.data_schema.config import read_toml
 from shearbase.data_schema.errors import describe_problems
 from shearbase.data_schema.limits import MAX_UNPACKED_BYTES, MAX_UNPACKED_FILES
@@ -51,18 +52,18 @@ def _ingest(draft: Draft, database: shearbase.Database, **options: Any) -> shear
     return database.ingest(draft.path, mapping=mapping, **options)
 
 
-def _rehearsal(step: str, draft: Draft) -> shearbase.IngestReport:
+def _dry_run(step: str, draft: Draft) -> shearbase.IngestReport:
     database = shearbase.open_database()
 
-    def rehearse() -> shearbase.IngestReport:
+    def check_rows() -> shearbase.IngestReport:
         with st.spinner("Checking every row"):
             return _ingest(draft, database, dry_run=True)
 
-    return _kept(step, (draft.path, draft.mapping_text, database.snapshot), rehearse)
+    return _kept(step, (draft.path, draft.mapping_text, database.snapshot), check_rows)
 
 
 def _checked(draft: Draft) -> shearbase.IngestReport:
-    return _rehearsal(f"with {len(draft.mapping.history.records)} records", draft)
+    return _dry_run(f"with {len(draft.mapping.history.records)} records", draft)
 
 
 def _first_answers(folder: Path, files: list[str], table: str, key: str) -> dict[str, Any]:
@@ -115,7 +116,7 @@ def _settle_histories(draft: Draft, files: list[str], tables: list[str], key: st
 def _account(report: shearbase.IngestReport, folder: Path) -> list[str]:
     verdicts = "; ".join(f"{verdict}: {count}" for verdict, count in report.verdicts.items())
     lines = [*report.notes, *([f"Tests by verdict: {verdicts}."] if verdicts else [])]
-    return [line.replace(f"{folder}{os.sep}", "") for line in lines]
+    return [say(line).replace(f"{folder}{os.sep}", "") for line in lines]
 
 
 def _store(draft: Draft) -> None:
@@ -127,7 +128,7 @@ def _store(draft: Draft) -> None:
     report = _checked(draft)
     if report.problems:
         lines = describe_problems(report.problems)
-        columns.show_problems([line.replace(f"{draft.folder}{os.sep}", "") for line in lines])
+        columns.show_problems([say(line).replace(f"{draft.folder}{os.sep}", "") for line in lines])
         return
     statuses = report.tests["status"].to_list()
     for place, status in zip(st.columns(3), ("added", "changed", "unchanged"), strict=True):
@@ -173,7 +174,7 @@ def _import(folder: Path, files: list[str], tables: list[str]) -> None:
     with shown:
         columns.understanding(second)
     bare = replace(second, answers=answers | {"history": {"pattern": " "}})
-    columns.settle_values(second, _rehearsal("values", bare).problems, key, answers)
+    columns.settle_values(second, _dry_run("values", bare).problems, key, answers)
     draft = _drafted("third", folder, table, answers)
     st.subheader("3. The histories", anchor=False)
     if len(files) > 1 or draft.table.column_of("history_file"):
@@ -200,4 +201,4 @@ if editing.unlocked():
         try:
             _import(*upload)
         except shearbase.ShearbaseError as error:
-            display.plain_sentence(str(error).replace(f"{upload[0]}{os.sep}", ""))
+            display.plain_sentence(say(error.message).replace(f"{upload[0]}{os.sep}", ""))

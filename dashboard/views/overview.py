@@ -6,7 +6,8 @@ import polars as pl
 import streamlit as st
 
 import shearbase
-from shearbase.dashboard import display, editing, naming, sidebar
+from shearbase.dashboard import display, editing, sidebar
+from shearbase.dashboard.titles import titled
 from shearbase.output.charts import calibration as charts
 from shearbase.reporting.cases import headline_options, match_case
 from shearbase.reporting.study import default_cases, narrowed
@@ -46,7 +47,7 @@ def _headlines(
 def _holdings(tests: pl.DataFrame) -> None:
     for place, name in zip(st.columns([3, 4, 3]), ("system", "program", "protocol"), strict=True):
         counts = (
-            naming.titled(tests.select(name))
+            titled(tests.select(name))
             .group_by(pl.col(name).fill_null("Unstated").alias(name.capitalize()))
             .agg(Tests=pl.len())
             .sort("Tests", name.capitalize(), descending=[True, False])

@@ -10,10 +10,11 @@ import polars as pl
 import streamlit as st
 
 import shearbase
-from shearbase.dashboard import display, link, naming, sidebar
-from shearbase.dashboard.wording import on_a_page
-from shearbase.output.legible import natural_key
-from shearbase.output.measures import text_in
+from shearbase.dashboard import display, link, sidebar
+from shearbase.dashboard.titles import title_of
+from shearbase.dashboard.voice import say
+from shearbase.data_schema.messages import with_code
+from shearbase.output.labels import natural_key
 from shearbase.results.qualification import offered_choices
 
 _SERIES = "program specimens n outcome rn_kn_per_m phi omega raw_mean_kn_per_m vp_tested".split()
@@ -50,10 +51,10 @@ def _options() -> dict[str, Any]:
     assumptions, load_models = offered_choices()
     first, second, third = st.columns([5, 2, 2])
     with first:
-        title = partial(naming.title_of, "assumptions")
+        title = partial(title_of, "assumptions")
         assumed = link.one("Limit state", "limit_state", assumptions, title, "chapter-k")
     with second:
-        loads = link.one("Loads", "loads", load_models, partial(naming.title_of, "load_model"))
+        loads = link.one("Loads", "loads", load_models, partial(title_of, "load_model"))
     with third:
         beta = link.number("Target β", "target", 0.25)
     return {"assumptions": assumed, "load_model": loads, "beta": beta}
@@ -67,7 +68,7 @@ def _one_series(
         "Series",
         "series",
         table["series"].to_list(),
-        lambda name: text_in(naming.in_words(name), context.units),
+        {name: say(found.phrases[name]) for name in table["series"]}.__getitem__,
     )
     own = table.filter(series=series)
     row = own.row(0, named=True)
@@ -86,12 +87,8 @@ def _one_series(
         display.plain_sentence("This series does not qualify, so it has no Rn, φ or Ω.")
     words = {True: "Met", False: "NOT MET", None: "Not checked"}
     rules = found.rules.filter(series=series)
-    findings = [on_a_page(text) for text in rules["finding"]]
-    shown = rules.select(
-        "rule", status=pl.Series([words[holds] for holds in rules["holds"]]),
-        finding=pl.Series(findings),
-    )  # fmt: skip
-    display.table(shown, "qualify-rules", download=rules)
+    shown = rules.select("rule", pl.Series("status", [words[h] for h in rules["holds"]]), "finding")
+    display.table(shown, "qualify-rules", download=rules, phrases=found.phrases)
     tests = context.in_order(found.tests.filter(series=series))
     tests = tests.with_columns(deviation_pct=100 * pl.col("deviation"))
     display.table(tests, "qualify-specimens", context.units, display.filled(tests, _SPECIMENS))
@@ -117,9 +114,8 @@ st.caption("Strength by tests alone, for each series of identical specimens: AIS
 context = sidebar.selected()
 options = _options()
 found = _qualified(context.selection, (context.identity, context.selection.provenance), options)
-for note in found.notes:
-    if note.startswith("This departs"):
-        display.plain_sentence(naming.in_words(note))
+for note in with_code(found.notes, "nonstandard"):
+    display.plain_sentence(note)
 table = found.table.sort(
     ~pl.col("qualifies"), natural_key(pl.col("program")), natural_key(pl.col("specimens"))
 )

@@ -6,6 +6,7 @@ import streamlit as st
 
 import shearbase
 from shearbase.dashboard import display, fitting, sidebar
+from shearbase.dashboard.voice import say
 from shearbase.data_schema.units import conversion_factor, display_unit, unit_symbols
 from shearbase.output.charts import curves
 
@@ -82,7 +83,7 @@ if upload:
             "The file does not say all of this. Choose both columns and their units above."
         )
     reduction = shearbase.reduce_file(content, sheet=sheet, **channels, **parameters)
-    st.text("\n".join(reduction.notes))
+    st.text("\n".join(map(say, reduction.notes)))
     display.chart(
         curves.hysteresis(reduction.curve, reduction.envelope, reduction.table, units, 440)
     )

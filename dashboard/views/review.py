@@ -5,10 +5,10 @@ import streamlit as st
 
 import shearbase
 from shearbase.dashboard import display, editing, link, sidebar
-from shearbase.dashboard.wording import on_a_page
 from shearbase.data_schema.flags import Flag
+from shearbase.data_schema.messages import with_code
 from shearbase.output.charts import curves
-from shearbase.output.legible import term_title
+from shearbase.output.labels import term_title
 
 _DECIDED = ("accepted", "excluded")
 _COLUMNS = "test_id verdict in_doubt flags computed_peak_kn reported_peak_kn reason".split()
@@ -34,7 +34,7 @@ def _evidence(one: shearbase.Selection, units: str) -> None:
         f"{term_title(flag)}: {detail}." + (f" {remedies[flag]}." if flag in remedies else "")
         for _, flag, detail in one.table("flags").iter_rows()
     ]
-    right.text(on_a_page("\n\n".join(lines)) or "No flag.")
+    right.text("\n\n".join(lines) or "No flag.")
     for row in one.review().table.filter(pl.col("verdict").is_in(_DECIDED)).to_dicts():
         st.success(f"This test is {row['verdict']}. A new decision replaces that.")
         st.text(f"In snapshot {row['snapshot']}: {row['reason']}")
@@ -44,7 +44,7 @@ def _evidence(one: shearbase.Selection, units: str) -> None:
                 found = one.reduction()
                 display.chart(curves.hysteresis(found.curve, found.envelope, found.table, units))
             except shearbase.InputError as error:
-                display.plain_sentence(str(error))
+                display.plain_sentence(error.message)
 
 
 def _decide(test_id: str) -> None:
@@ -55,7 +55,9 @@ def _decide(test_id: str) -> None:
             is_excluded = st.form_submit_button("Exclude")
     if is_accepted or is_excluded:
         shearbase.open_database().decide(
-            accept=[test_id] * is_accepted, exclude=[test_id] * is_excluded, reason=reason
+            accept=([test_id] if is_accepted else []),
+            exclude=([test_id] if is_excluded else []),
+            reason=reason,
         )
         st.rerun()
 
@@ -74,7 +76,7 @@ ids = list(dict.fromkeys((*doubts.table["test_id"], *others)))
 chosen = link.one("Test, those in doubt first", "reviewed", ids)
 link.pin("reviewed", chosen)
 _evidence(context.database.select({"test_id": chosen}, include_simulated=True), context.units)
-is_outdated = any("older method" in note for note in doubts.notes)
+is_outdated = bool(with_code(doubts.notes, "older-method"))
 if context.database.snapshot != shearbase.open_database().snapshot:
     st.info("This is an earlier snapshot. Choose the newest in the sidebar to make changes.")
 elif editing.unlocked():

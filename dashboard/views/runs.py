@@ -8,6 +8,7 @@ import polars as pl
 import streamlit as st
 
 import shearbase
+from shearbase.command_line import option_of
 from shearbase.dashboard import display, link
 from shearbase.output.charts.calibration import phi_across_runs
 from shearbase.reporting.results import TEST_CHANGES, frame
@@ -45,7 +46,7 @@ folders = {folder.name: folder for folder in reversed(shearbase.list_runs(out))}
 if not folders:
     raise shearbase.InputError(
         f"There is no run in {out}. Make one with `shearbase report`, or start the dashboard "
-        "with --reports DIR."
+        f"with {option_of('reports')} DIR."
     )
 run = shearbase.open_run(folders[link.one("Run", "run", list(folders))])
 record = run.results["record"]

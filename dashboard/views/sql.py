@@ -51,4 +51,4 @@ with left:
     try:
         display.table(database.query(sql), "query", as_is=True)
     except shearbase.InputError as error:
-        display.plain_sentence(str(error))
+        display.plain_sentence(error.message)

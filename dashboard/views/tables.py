@@ -4,8 +4,10 @@ import streamlit as st
 
 import shearbase
 from shearbase.dashboard import controls, display, link, sidebar
+from shearbase.dashboard.voice import say, voice
 from shearbase.output.charts.tables import entry_heat_map
-from shearbase.output.legible import term_title
+from shearbase.output.formatting import in_voice
+from shearbase.output.labels import term_title
 
 _PRINTED = ("s400-us", "s400-canada")
 _MEASURES = {"pm": "Bias", "vp": "Variation", "n": "Count"}
@@ -34,7 +36,9 @@ else:
         chosen = controls.choices()
     matched = sidebar.selected().selection.match(model, **chosen)
     result = matched.stats("entry")
-for (system,), entries in result.table.group_by("system", maintain_order=True):
+for (system,), entries in in_voice(result.table, result.phrases, voice()).group_by(
+    "system", maintain_order=True
+):
     st.subheader(term_title(str(system)), anchor=False)
     display.chart(entry_heat_map(entries, measure))
 display.downloads(result.table, "entries" if matched else "printed-entries")
@@ -42,7 +46,8 @@ if matched:
     st.subheader("The tests behind an entry", anchor=False)
     counts = dict(result.table.select("entry", "n").iter_rows())
     tested = [entry for entry, count in counts.items() if count]
-    entry = link.one("Entry", "entry", tested, lambda entry: f"{entry} (n = {counts[entry]})")
+    names = {entry: f"{say(result.phrases[entry])} (n = {counts[entry]})" for entry in tested}
+    entry = link.one("Entry", "entry", tested, names.__getitem__)
     columns = (
         "test_id",
         "protocol",

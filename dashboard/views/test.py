@@ -9,8 +9,9 @@ import streamlit as st
 import shearbase
 from shearbase.dashboard import controls, display, fitting, link, sidebar
 from shearbase.data_schema.registry import TEST_FIELDS, WALL_FIELDS
+from shearbase.data_schema.wording import phrases_of
 from shearbase.output.charts import curves
-from shearbase.output.legible import term_title
+from shearbase.output.labels import term_title
 from shearbase.output.wall_drawing import draw_wall
 
 _RESULTS = (
@@ -71,7 +72,7 @@ def _curve(one: shearbase.Selection, test: dict[str, Any], units: str) -> None:
     try:
         reduction = one.reduction()
     except shearbase.ShearbaseError as error:
-        display.plain_sentence(f"The history cannot be shown. {error}")
+        display.plain_sentence("The history cannot be shown. " + error.message)
         return
     display.chart(curves.hysteresis(reduction.curve, reduction.envelope, reduction.table, units))
     display.downloads(one.table("histories"), "history", units)
@@ -133,10 +134,9 @@ with right:
 st.subheader("Results", anchor=False)
 display.table(one.table("responses"), "results", context.units, _RESULTS)
 st.subheader("Predictions", anchor=False)
-predictions = pl.concat(
-    one.match(model).details().table.with_columns(model=pl.lit(model))
-    for model in controls.model_titles()
-)
+details = {model: one.match(model).details() for model in controls.model_titles()}
+predictions = pl.concat(d.table.with_columns(model=pl.lit(model)) for model, d in details.items())
+phrases = phrases_of(text for found in details.values() for text in found.phrases.values())
 covered = predictions.drop_nulls("predicted_kn_per_m")
 if covered.is_empty():
     st.text("No model gives this wall a strength.")
@@ -149,6 +149,7 @@ else:
         context.units,
         display.filled(covered, columns),
         download=predictions,
+        phrases=phrases,
     )
 if (others := predictions.filter(pl.col("predicted_kn_per_m").is_null())).height:
     with st.expander("Models that do not cover this wall"):
@@ -156,6 +157,7 @@ if (others := predictions.filter(pl.col("predicted_kn_per_m").is_null())).height
             others.select("model", why_none="reason"),
             "no-predictions",
             context.units,
+            phrases=phrases,
             height="content",
         )
 if test["has_history"] and test["protocol"] != "monotonic":

@@ -53,12 +53,12 @@ def _possible(channels: Sequence[Channel], role: str, taken: Sequence[int]) -> l
         roles = words.roles_in(name) or words.roles_in(" ".join(labels))
         if roles and role not in roles and not dimensions[at]:
             continue
-        # A label over every rival tells none of them apart.
-        rivals = [kept[other] for other in kept if dimensions[other] or other == at]
+        # A label over every candidate tells none of them apart.
+        others = [kept[other] for other in kept if dimensions[other] or other == at]
         own = [
             words.words_of(label)
             for label in channel.above
-            if not all(label in rival.above for rival in rivals)
+            if not all(label in one.above for one in others)
         ]
         text = " ".join((*labels, name))
         seen.append(

@@ -8,6 +8,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.numbers import parse_number
 from shearbase.data_schema.units import Unit, find_unit, require_unit
+from shearbase.data_schema.wording import Setting, Text
 from shearbase.ingest.histories.recording import Channel
 from shearbase.ingest.histories.words import roles_in, words_of
 
@@ -67,5 +68,7 @@ def given_unit(text: str, role: str) -> Unit:
         return require_unit(text, *DIMENSIONS[role])
     unit, scale = require_unit(scaled[2], *DIMENSIONS[role]), parse_number(scaled[1])
     if scale <= 0:
-        raise InputError(f"--{role}-unit {text!r} has a scale of zero. Give a positive one.")
+        raise InputError(
+            Text(Setting(f"{role}_unit"), f" {text!r} has a scale of zero. Give a positive one.")
+        )
     return replace(unit, symbol=f"{scale:g} {unit.symbol}", factor=scale * unit.factor)

@@ -11,6 +11,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, Flags
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.units import Unit, unit_symbols
+from shearbase.data_schema.wording import Setting, Text, worded
 from shearbase.ingest.histories.candidates import candidates, could_be
 from shearbase.ingest.histories.channel_units import DIMENSIONS, clear_unit, given_unit, is_scaled
 from shearbase.ingest.histories.recording import Block, Channel
@@ -24,6 +25,10 @@ _OVERRIDDEN = {
 _LISTED = 24
 # An actuator's stroke exceeds the wall's displacement by the play of the rig.
 _ALIKE = 0.15
+
+
+def column_setting(role: str) -> Text:
+    return Text(Setting(f"{role}_column"))
 
 
 class UnsettledError(InputError):
@@ -101,14 +106,17 @@ def _named(block: Block, role: str, wanted: ColumnChoice) -> Terms:
     if not found or any(len(matches) > 1 for matches in found):
         among = max(found, key=len, default=range(len(block.channels)))
         raise UnsettledError(
-            f"--{role}-column {wanted!r} names no single column. Give a name or a position among "
+            column_setting(role)
+            + f" {wanted!r} names no single column. Give a name or a position among "
             f"{listing(block, among)}. -1 is the last.",
             f"{role}_column",
             block.channels,
         )
     terms = tuple(matches[0] for matches in found)
     if len(set(terms)) < len(terms):
-        raise InputError(f"--{role}-column {wanted!r} counts a column twice. Name each once.")
+        raise InputError(
+            column_setting(role) + f" {wanted!r} counts a column twice. Name each once."
+        )
     return terms
 
 
@@ -139,8 +147,9 @@ def choose(block: Block, role: str, wanted: ColumnChoice | None, taken: Terms = 
     if len(left) != 1:
         among = sorted(left) or [at for at in range(len(channels)) if at not in taken]
         raise UnsettledError(
-            f"cannot tell which column is the {role}: {listing(block, among)}. "
-            f"Give --{role}-column. {block.remark}".strip(),
+            f"cannot tell which column is the {role}: {listing(block, among)}. Give "
+            + column_setting(role)
+            + f". {block.remark}".strip(),
             f"{role}_column",
             channels,
         )
@@ -153,7 +162,7 @@ def choose_both(block: Block, wanted: dict[str, ColumnChoice | None]) -> dict[st
         if role not in chosen:
             chosen[role] = choose(block, role, None, next(iter(chosen.values()), ()))
     if set(chosen["force"]) & set(chosen["displacement"]):
-        raise InputError("--force-column and --displacement-column name the same column.")
+        raise InputError(worded("{@force_column} and {@displacement_column} name the same column."))
     return chosen
 
 
@@ -180,16 +189,19 @@ def _unit(block: Block, at: int, role: str, given: str | None, flags: Flags) -> 
         if is_scaled(f"{channel.title} {channel.unit_text}"):
             advice = "The header seems to scale it: if so, give the multiple."
         raise UnsettledError(
-            f"the {role} in column {_title(block, at)} has no clear unit. Give --{role}-unit: "
-            f"{unit_symbols(*DIMENSIONS[role])}, or a multiple such as '0.01 "
-            f"{'kN' if role == 'force' else 'mm'}'. {advice}".strip(),
+            Text(
+                f"the {role} in column {_title(block, at)} has no clear unit. Give ",
+                Setting(f"{role}_unit"),
+                f": {unit_symbols(*DIMENSIONS[role])}, or a multiple such as '0.01 "
+                f"{'kN' if role == 'force' else 'mm'}'. {advice}".strip(),
+            ),
             f"{role}_unit",
             block.channels,
         )
     if written.dimension not in DIMENSIONS[role]:
         raise InputError(
             f"column {_title(block, at)} is in {written.symbol}, so it is no {role}. "
-            f"Check --{role}-column."
+            + worded("Check {column}.", column=column_setting(role))
         )
     return written
 
@@ -197,6 +209,8 @@ def _unit(block: Block, at: int, role: str, given: str | None, flags: Flags) -> 
 def quantity(block: Block, terms: Terms, role: str, given: str | None, flags: Flags) -> Quantity:
     units = tuple(_unit(block, at, role, given, flags) for at in terms)
     if len({unit.dimension for unit in units}) > 1:
-        raise InputError(f"--{role}-column adds columns of different kinds. Check their units.")
+        raise InputError(
+            column_setting(role) + " adds columns of different kinds. Check their units."
+        )
     parts = (f"{_title(block, at)} in {u.symbol}" for at, u in zip(terms, units, strict=True))
     return Quantity(terms, units, f"column {' plus '.join(parts)}")

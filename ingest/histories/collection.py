@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.wording import Setting, Text
 from shearbase.ingest.histories.channel_units import DIMENSIONS
 from shearbase.ingest.histories.channels import UnsettledError
 from shearbase.ingest.histories.formats.known import File
@@ -24,17 +25,23 @@ _Question = tuple[tuple[Channel, ...], str]
 _COLUMNS = ("force_column", "displacement_column")
 
 
-def in_a_collection(message: str) -> str:
-    """The options of `reduce`, as the mapping keys and table columns that stand for them."""
+_IN_A_MAPPING = ("sheet", "decimal", "encoding")
 
-    def place(option: re.Match[str]) -> str:
-        key = option[1].replace("-", "_")
-        if key in ROW_SETTINGS:
-            return f"{ROW_SETTINGS[key]} in the table (or history.{key} in a mapping)"
-        return f"{key} in the table" if key.endswith("_mm") else f"history.{key} in a mapping"
 
-    keys = "|".join((*ROW_SETTINGS, "sheet", "decimal", "encoding", "height_mm", "length_mm"))
-    return re.sub(rf"--({keys.replace('_', '-')})\b", place, message)
+def _place(setting: Setting) -> Setting:
+    key, value = setting.name, f' = "{setting.value}"' if setting.value else ""
+    if key in ROW_SETTINGS:
+        spelled = f"{ROW_SETTINGS[key]} in the table (or history.{key} in a mapping)"
+    elif key in _IN_A_MAPPING:
+        spelled = f"history.{key}{value} in a mapping"
+    else:
+        spelled = f"{key} in the table" if key in ("height_mm", "length_mm") else setting.in_file
+    return replace(setting, in_file=spelled)
+
+
+def in_a_collection(message: Text) -> Text:
+    """A collection gives the settings of `reduce_file` as columns of its table, or in a mapping."""
+    return message.with_settings(_place)
 
 
 def _file(path: Path, link: Link) -> File:
@@ -65,7 +72,7 @@ def _is_by_name(choice: object) -> bool:
 @dataclass
 class Collection:
     links: Iterable[Link]
-    _first_refusals: dict[_Question, str] = field(default_factory=dict)
+    _first_refusals: dict[_Question, Text] = field(default_factory=dict)
     _found: set[str] = field(default_factory=set)
     _lacked: dict[str, object] = field(default_factory=dict)
 
@@ -102,12 +109,12 @@ class Collection:
                 form = replace(link.form, **{key: next(iter(answers))})
                 return self.read(replace(link, form=form, own=link.own | {key}), sizes)
             # The same words for the same header, so that its files are reported together.
-            message = f"{error} (As in {link.name}.)" if key in _COLUMNS else str(error)
+            message = error.message + (f" (As in {link.name}.)" if key in _COLUMNS else "")
             if key not in link.own:
                 message = self._first_refusals.setdefault(question, message)
             raise InputError(in_a_collection(message)) from None
         except InputError as error:
-            raise InputError(in_a_collection(str(error))) from None
+            raise InputError(in_a_collection(error.message)) from None
 
     def require_names_found(self) -> None:
         for key, choice in self._lacked.items():

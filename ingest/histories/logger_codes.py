@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.flags import Flag, Flags
-from shearbase.ingest.histories.recording import Floats
 
 # Runs of nines, Campbell's two-byte limits, and the ends of the integer ranges.
 _CODES = [

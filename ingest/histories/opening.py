@@ -6,6 +6,7 @@ import polars as pl
 
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.limits import MAX_HISTORY_POINTS
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.histories.formats import FORMATS
 from shearbase.ingest.histories.formats.known import File, Format
 from shearbase.ingest.histories.plain.blocks import read_plain
@@ -28,7 +29,7 @@ def _sheet_text(book: Workbook, sheet: str | None) -> str:
         filled = [one for one in book.visible_sheets if book.preview(one, 50).height]
         if len(filled) != 1:
             sheets = ", ".join(map(repr, filled or book.sheets))
-            raise InputError(f"it has the sheets {sheets}. Name one with --sheet.")
+            raise InputError(f"it has the sheets {sheets}. " + worded("Name one with {@sheet}."))
         sheet = filled[0]
     cells = book.read(sheet).cells
     if cells.is_empty():

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flags
 from shearbase.data_schema.limits import MAX_HISTORY_POINTS
+from shearbase.data_schema.wording import worded
+from shearbase.ingest.histories.channels import column_setting
 from shearbase.ingest.histories.formats.known import File
 from shearbase.ingest.histories.opening import open_blocks
-from shearbase.ingest.histories.recording import Block, Floats
+from shearbase.ingest.histories.recording import Block
 from shearbase.ingest.histories.records import choose_record, usable_blocks
 from shearbase.ingest.histories.series import Series, series_of_two
 from shearbase.ingest.mapping import HistoryFormat
@@ -34,9 +37,11 @@ def _half(file: File, role: str) -> Block:
     try:
         blocks = usable_blocks(open_blocks(file, is_half=True), file.form, {role})
         if len(blocks) > 1:
-            raise InputError(f"several groups of columns could hold it. Give --{role}-column.")
+            raise InputError(
+                "several groups of columns could hold it. Give " + column_setting(role) + "."
+            )
     except InputError as error:
-        raise InputError(f"for the {role}, {error}") from None
+        raise InputError(f"for the {role}, " + error.message) from None
     return blocks[0]
 
 
@@ -46,9 +51,9 @@ def _in_stored_units(
     is_drift = series.displacement.units[0].dimension == "drift"
     is_shear = series.force.units[0].dimension != "force"
     if is_drift and not height_mm:
-        raise InputError("a drift needs the wall's height. Give --height-mm.")
+        raise InputError(worded("a drift needs the wall's height. Give {@height_mm}."))
     if is_shear and not length_mm:
-        raise InputError("a force per length needs the wall's length. Give --length-mm.")
+        raise InputError(worded("a force per length needs the wall's length. Give {@length_mm}."))
     if len(series.loads) > MAX_HISTORY_POINTS:
         raise InputError(f"it is over the limit of {MAX_HISTORY_POINTS:,} points. Thin it.")
     height, length = height_mm if is_drift else None, length_mm if is_shear else None
@@ -83,7 +88,8 @@ def history_of(
 
 
 def with_name(error: InputError, name: str) -> InputError:
-    return InputError(str(error) if name in str(error)[: len(name) + 20] else f"{name}: {error}")
+    is_named = name in str(error)[: len(name) + 20]
+    return InputError(error.message if is_named else f"{name}: " + error.message)
 
 
 def parse_history(

@@ -5,15 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flags
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.units import Unit, find_unit
 from shearbase.data_schema.values import is_blank
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

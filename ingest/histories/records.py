@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.histories import words
 from shearbase.ingest.histories.candidates import could_be
 from shearbase.ingest.histories.channels import named_terms
@@ -63,7 +64,10 @@ def usable_blocks(blocks: list[Block], form: HistoryFormat, roles: set[str]) -> 
         )
         raise InputError(
             f"none of its groups of columns holds the {' and the '.join(sorted(roles))}: {groups}. "
-            "Check --force-column and --displacement-column, or export both at one rate as CSV."
+            + worded(
+                "Check {@force_column} and {@displacement_column}, or export both at one rate as "
+                "CSV."
+            )
         )
     longest = max(map(_length, usable)) if any(map(_is_results_table, usable)) else 0
     return [one for one in usable if not (_is_results_table(one) and 3 * _length(one) < longest)]
@@ -112,18 +116,21 @@ def choose_record(
     records = [record for block in usable for record in _records_of(block, form, optional)]
     faults = [record.content for record in records if isinstance(record.content, InputError)]
     if (at := _picked(records, form.record, specimen)) is None:
-        if len(faults) == len(records) and len({str(fault)[:30] for fault in faults}) == 1:
+        if (
+            len(faults) == len(records)
+            and len({(type(one), one.message.settings) for one in faults}) == 1
+        ):
             raise faults[0]
         listed = "; ".join(f"{place}{one}" for place, one in enumerate(records[:_LISTED], 1))
         unknown = "" if form.record is None else f", and {form.record!r} is not one of them"
         whole = f", or {_WHOLE} if they are one test" if len(usable) == 1 < len(records) else ""
         raise InputError(
-            f"it holds {len(records)} record(s){unknown}: {listed}. Give --record with the "
-            f"place or name of one{whole}."
+            f"it holds {len(records)} record(s){unknown}: {listed}. "
+            + worded("Give {@record} with the place or name of one{whole}.", whole=whole)
         )
     if isinstance(content := records[at].content, InputError):
         raise content
-    sentences = [f"Record {at + 1} of {len(records)} was read."] * (len(records) > 1)
+    sentences = [f"Record {at + 1} of {len(records)} was read."] if len(records) > 1 else []
     if others := len(blocks) - len(usable):
         sentences.append(f"{others} other group(s) of columns were passed over.")
     return content, " ".join(sentences)

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, Flags
 from shearbase.ingest.histories import two_files
 from shearbase.ingest.histories.channel_units import DIMENSIONS
 from shearbase.ingest.histories.channels import Quantity, choose, choose_both, named_terms, quantity
 from shearbase.ingest.histories.logger_codes import code_flags, codes_in
-from shearbase.ingest.histories.recording import Block, Floats, Seam
+from shearbase.ingest.histories.recording import Block, Seam
 from shearbase.ingest.mapping import ColumnChoice, HistoryFormat
 
 
@@ -112,7 +113,7 @@ def series_of_two(blocks: dict[str, Block], form: HistoryFormat) -> Series:
             measured = quantity(block, terms, role, unit, flags)
             found = block.read(terms)
         except InputError as error:
-            error.args = (f"in the force file, {error}",) if role == "force" else error.args
+            error.args = ("in the force file, " + error.message,) if role == "force" else error.args
             raise
         flags |= found.flags
         read[role] = (measured, *_summed(found.columns, measured))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from shearbase.ingest.histories.recording import Floats, Seam
+from shearbase.data_schema.arrays import Floats
+from shearbase.ingest.histories.recording import Seam
 from shearbase.ingest.histories.words import specimen_in
 
 # Shares of a test's largest load or displacement.

@@ -5,8 +5,9 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
-from shearbase.ingest.histories.recording import Block, Floats
+from shearbase.ingest.histories.recording import Block
 
 Rows = NDArray[np.intp]
 

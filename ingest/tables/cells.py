@@ -8,6 +8,7 @@ from shearbase.data_schema.dates import date_order
 from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.fields import Field, Value
+from shearbase.data_schema.messages import problem
 from shearbase.data_schema.numbers import AmbiguousMarkError, DecimalStyle, decimal_style
 from shearbase.data_schema.registry import INPUT_FIELDS
 from shearbase.data_schema.trade_names import (
@@ -25,6 +26,7 @@ from shearbase.data_schema.values import (
     split_schedule,
 )
 from shearbase.data_schema.vocabulary import SHEET_ERRORS
+from shearbase.data_schema.wording import Setting, in_file, worded
 from shearbase.ingest.mapping import TableMapping
 from shearbase.ingest.tables.column import Column
 from shearbase.ingest.tables.grid import Grid, Line
@@ -118,8 +120,11 @@ class CellReader:
             raise InputError("the spreadsheet made this a date; format it as text and retype it.")
         if target.name == "specimen" and self._is_text and _CHANGED_NAME.fullmatch(text):
             raise InputError(
-                "a spreadsheet seems to have made this name a date or a number; retype it, or "
-                "give the right one under [vocabulary.specimen] in a mapping."
+                worded(
+                    "a spreadsheet seems to have made this name a date or a number; retype it"
+                    "[[, or give the right one under {key}{in_a_mapping}]].",
+                    key=Setting("specimen names", in_file="[vocabulary.specimen]"),
+                )
             )
         suffix = " ga" if column.is_gauge and text.isdigit() else ""
         return self._fields(column, target, text + suffix, text)
@@ -132,11 +137,22 @@ class CellReader:
             return fields_in(target, text, parse)
         except AmbiguousMarkError as error:
             raise InputError(
-                f'{error.DOUBT}; set decimal = "point" or "comma" in a mapping.'
+                error.DOUBT
+                + worded('; set {key} = "point" or "comma"{in_a_mapping}.', key=in_file("decimal"))
             ) from None
         except UnclearGaugeError as error:
-            material = " steel" * (target == _MATERIAL)
-            choices = " or ".join(f'"{mils} mil{material}"' for mils in error.options)
-            entry = f"{json.dumps(typed, ensure_ascii=False)} = {choices}"
-            remedy = f" Or set {entry} under [vocabulary.{target.name}] in a mapping."
-            raise InputError(f"{error}{remedy if choices else ''}") from None
+            material = " steel" if target == _MATERIAL else ""
+            meanings = [f"{mils} mil{material}" for mils in error.options]
+            if not meanings:
+                raise
+            choices = " or ".join(map(json.dumps, meanings))
+            raise InputError(
+                problem(
+                    "unclear-gauge",
+                    "{error} Or set {entry} under {key}{in_a_mapping}.",
+                    error=error,
+                    entry=f"{json.dumps(typed, ensure_ascii=False)} = {choices}",
+                    key=in_file(f"[vocabulary.{target.name}]"),
+                    meanings=meanings,
+                )
+            ) from None

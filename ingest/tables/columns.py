@@ -8,15 +8,16 @@ from shearbase.data_schema.headers import fits, recognize
 from shearbase.data_schema.registry import HISTORY_FILE
 from shearbase.data_schema.units import find_unit, require_unit, unit_symbols
 from shearbase.data_schema.values import is_designated
+from shearbase.data_schema.wording import in_file, worded
 from shearbase.ingest.mapping import MAPPABLE, TableMapping
 from shearbase.ingest.tables.column import Column
+from shearbase.ingest.tables.competing_columns import settle_competing_columns
 from shearbase.ingest.tables.conventions import settle_conventions
-from shearbase.ingest.tables.departures import speaks_of_departure
 from shearbase.ingest.tables.grid import Grid
 from shearbase.ingest.tables.headings import Heading
+from shearbase.ingest.tables.modification_headers import names_a_modification
 from shearbase.ingest.tables.naming import Naming, is_in_gauges, is_result, name_field, stated_unit
 from shearbase.ingest.tables.qualifiers import is_predicted, is_qualifier
-from shearbase.ingest.tables.rivals import settle_rivals
 
 EXTRA_PREFIX = "extra: "
 
@@ -86,7 +87,7 @@ def _header(index: int, headings: list[Heading]) -> str:
         uppers = heading.parts[:-1]
         if (
             sum(other.own == heading.own for other in headings) == 1
-            and not any(is_qualifier(part) or speaks_of_departure(part) for part in uppers)
+            and not any(is_qualifier(part) or names_a_modification(part) for part in uppers)
             and name_field(heading) == name_field(replace(heading, parts=(heading.own,)))
         ):
             return heading.own
@@ -106,9 +107,9 @@ def _with_field(column: Column, naming: Naming, unit_cell: str, mapping: TableMa
     fault = ""
     if parsed.unknown_unit or (parsed.unit and not fits(field, parsed.unit)):
         written = parsed.unit.symbol if parsed.unit else parsed.unknown_unit
-        fault = (
-            f"{written!r} is not a unit of {dimension} ({unit_symbols(dimension)}); correct it, "
-            f"or set units.{field.name} or `extras` in a mapping."
+        fault = f"{written!r} is not a unit of {dimension} ({unit_symbols(dimension)}); " + worded(
+            "correct it, or set {key} or {extras}{in_a_mapping}.",
+            key=in_file(f"units.{field.name}"),
         )
     elif parsed.unit and (below := find_unit(unit_cell)) and below != parsed.unit:
         fault = f"the header says {parsed.unit.symbol} and the units row {below.symbol}; fix one."
@@ -130,7 +131,10 @@ def identify_columns(
         if naming and naming.is_predicted:
             grid.notes.append(
                 f"Column {column.header!r} is no test result by its header, so it is an extra. "
-                f"If it is one, give that header as columns.{naming.field.name} in a mapping."
+                + worded(
+                    "If it is one, give that header as {key}{in_a_mapping}.",
+                    key=in_file(f"columns.{naming.field.name}"),
+                )
             )
         elif naming:
             column = _with_field(column, naming, heading.unit, mapping)
@@ -142,5 +146,5 @@ def identify_columns(
                 )
         columns.append(column)
     settle_conventions(columns, rows, grid.notes)
-    settle_rivals(columns, rows)
+    settle_competing_columns(columns, rows)
     return columns

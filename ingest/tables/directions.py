@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from shearbase.data_schema.fields import Field
+from shearbase.data_schema.wording import in_file, worded
 from shearbase.ingest.tables.column import Column
 
 _SAYS_MEAN = re.compile(r"\b(?:mean|average|avg|ave|moyenne)\b", re.IGNORECASE)
@@ -34,6 +35,6 @@ def doubtful_means(columns: list[Column]) -> Iterator[tuple[Column, Column, str]
             question = (
                 f"beside {other.header!r} this may be the {_OPPOSITE[side]} direction or the mean "
                 f"of both; add {_OPPOSITE[side]!r} to its header, or confirm the mean with "
-                f"columns.{field.name} in a mapping."
+                + worded("{key}{in_a_mapping}.", key=in_file(f"columns.{field.name}"))
             )
             yield column, other, question

@@ -13,6 +13,7 @@ from shearbase.data_schema.control_characters import without_controls
 from shearbase.data_schema.errors import InputError, describe_rows
 from shearbase.data_schema.formula_guard import unguard
 from shearbase.data_schema.limits import MAX_COLUMNS, MAX_TESTS
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.code_pages import require_sure_code_page
 from shearbase.ingest.text_file import decode, read_bytes
 from shearbase.ingest.workbook import Sheet, Workbook, is_workbook
@@ -106,7 +107,7 @@ def _from_header(lines: Iterator[Line], header_row: int, name: str) -> list[Line
     if len(kept) > MAX_TESTS + 2:
         raise InputError(f"{name} is over the limit of {MAX_TESTS:,} tests. Split it.")
     if not kept:
-        raise InputError(f"{name} is empty. `shearbase template` writes a table to fill in.")
+        raise InputError(f"{name} is empty. " + worded("{$template} writes a table to fill in."))
     if len(kept[0][1]) > MAX_COLUMNS:
         raise InputError(f"{name} is over the limit of {MAX_COLUMNS:,} columns. Remove some.")
     return kept
@@ -147,7 +148,7 @@ def _sheet_grid(book: Workbook, name: str, sheet: str, start: int) -> Grid:
     if len(book.sheets) > 1:
         hidden = ", ".join(repr(one) for one in book.sheets if one not in book.visible_sheets)
         grid.notes.append(
-            f"Read the sheet {sheet!r}." + f" Hidden sheets: {hidden}." * bool(hidden)
+            f"Read the sheet {sheet!r}." + (f" Hidden sheets: {hidden}." if hidden else "")
         )
     grid.notes += _hidden_notes(lines, content)
     return grid

@@ -8,8 +8,8 @@ from shearbase.data_schema.trade_names import is_gauge_word
 from shearbase.data_schema.units import find_unit
 from shearbase.data_schema.values import is_blank
 from shearbase.ingest.header_rows import is_units_row, spanned
-from shearbase.ingest.tables.departures import speaks_of_departure
 from shearbase.ingest.tables.grid import Grid, Line
+from shearbase.ingest.tables.modification_headers import names_a_modification
 from shearbase.ingest.tables.qualifiers import is_qualifier
 
 COMMENT_MARKS = ("#", "%", "//")
@@ -103,7 +103,9 @@ def _heading(cells: list[str], are_units: list[bool], own: str) -> Heading:
     for cell, is_unit_row in zip(cells, are_units, strict=True):
         if not cell:
             continue
-        says_more = is_qualifier(cell) or speaks_of_departure(cell) or split_unit(cell).name != cell
+        says_more = (
+            is_qualifier(cell) or names_a_modification(cell) or split_unit(cell).name != cell
+        )
         is_unit = find_unit(cell) or is_gauge_word(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)
         if (
             parts

@@ -78,7 +78,9 @@ class _Search:
         self._folder, self._by_name = folder, defaultdict[str, list[Path]](list)
         self._programs = {str(row.given.get("program")).casefold() for row in table.rows}
         for path in sorted(folder.rglob("*")):
-            self._by_name[path.name.casefold()] += [path.relative_to(folder)] * path.is_file()
+            self._by_name[path.name.casefold()] += (
+                [path.relative_to(folder)] if path.is_file() else []
+            )
 
     def find(self, name: str, row: Row) -> Path | None:
         wanted = tuple(name.replace("\\", "/").casefold().split("/"))

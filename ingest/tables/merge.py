@@ -6,7 +6,7 @@ from functools import cache
 
 from shearbase.data_schema.derivation import RELATIVE_PAIRS, Record, complete
 from shearbase.data_schema.registry import INPUT_FIELDS
-from shearbase.ingest.tables.departures import stored_departures, with_departures
+from shearbase.ingest.tables.modification_headers import stored_modifications, with_modifications
 from shearbase.ingest.tables.reading import Row
 
 _SIZE_OF = {name: size for total, relative, size, _ in RELATIVE_PAIRS for name in (total, relative)}
@@ -63,16 +63,16 @@ def _kept_from(stored: Record, given: Record) -> Record:
 def merged_record(row: Row, stored: Record | None) -> Record:
     """A blank cell clears a value; a column that the table lacks leaves it as stored."""
     given = {name: value for name, value in row.given.items() if name in INPUT_FIELDS}
-    extras, departures = row.extras, row.departures
+    extras, modifications = row.extras, row.modifications
     if stored:
         if given.get("origin") is None:
             given["origin"] = stored["origin"]
         given = _kept_from(stored, given) | given
         extras = json.loads(stored.get("extras", "{}")) | extras
         lacking = [header for header in extras if header not in row.extras]
-        departures = stored_departures(stored.get("modification"), lacking) | departures
-    if departures:
-        given["modification"] = with_departures(given.get("modification"), departures)
+        modifications = stored_modifications(stored.get("modification"), lacking) | modifications
+    if modifications:
+        given["modification"] = with_modifications(given.get("modification"), modifications)
     record = complete(given)
     if filled := {name: text for name, text in extras.items() if text is not None}:
         record["extras"] = json.dumps(filled, ensure_ascii=False, sort_keys=True)

@@ -9,8 +9,8 @@ from shearbase.data_schema.headers import Header, recognize, split_unit
 from shearbase.data_schema.registry import INPUT_FIELDS, directional_name
 from shearbase.data_schema.trade_names import is_gauge_word
 from shearbase.data_schema.values import is_designated
-from shearbase.ingest.tables.departures import speaks_of_departure
 from shearbase.ingest.tables.headings import Heading
+from shearbase.ingest.tables.modification_headers import names_a_modification
 from shearbase.ingest.tables.qualifiers import COMPONENT, direction_of, is_predicted, unqualified
 
 # A lower cell that adds nothing to the name above it: a symbol, the mean, the first face.
@@ -90,7 +90,7 @@ def _contradicts(upper: str, field: Field, name: str) -> bool:
             and is_result(other[0])
             and (other[0].family or other[0]) != (field.family or field)
         )
-        return is_other_result or bool(COMPONENT.search(upper)) or speaks_of_departure(upper)
+        return is_other_result or bool(COMPONENT.search(upper)) or names_a_modification(upper)
     if field.group == "Screws":
         is_bare = name.lower() == "spacing" and COMPONENT.search(upper)
         return bool(_ANCHORAGE.search(upper) or (is_bare and not _FASTENING.search(upper)))
@@ -105,7 +105,7 @@ def _partly(parts: list[str], unit: str) -> Naming | None:
                 field, header = found
                 uppers, lowers = parts[:start], parts[start + length :]
                 rest = [*uppers, *lowers, header.unknown_unit]
-                if any(map(speaks_of_departure, rest)) and field.name not in _OF_PLAINNESS:
+                if any(map(names_a_modification, rest)) and field.name not in _OF_PLAINNESS:
                     if not is_result(field) and field.group != "Source":
                         return None
                 doubts = [p for p in uppers if _contradicts(p, field, header.name)] + [

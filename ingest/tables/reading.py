@@ -15,6 +15,7 @@ from shearbase.data_schema.trade_names import is_other_fastener
 from shearbase.data_schema.units import find_unit
 from shearbase.data_schema.values import parse_option
 from shearbase.data_schema.vocabulary import SUMMARY_WORDS
+from shearbase.data_schema.wording import in_file, worded
 from shearbase.ingest.mapping import MAPPABLE, TableMapping
 from shearbase.ingest.number_formats import shown_words
 from shearbase.ingest.tables.cells import (
@@ -31,11 +32,15 @@ from shearbase.ingest.tables.columns import (
     identify_columns,
     same_header,
 )
-from shearbase.ingest.tables.departures import departs, speaks_of_departure, speaks_of_fasteners
 from shearbase.ingest.tables.directions import doubtful_means
 from shearbase.ingest.tables.grid import Grid, Line, Remedies, read_grid
 from shearbase.ingest.tables.headings import COMMENT_MARKS, is_comment, split_header
-from shearbase.ingest.tables.mentions import Mention, mention
+from shearbase.ingest.tables.modification_cells import Evidence, modification_evidence
+from shearbase.ingest.tables.modification_headers import (
+    is_modification,
+    names_a_modification,
+    speaks_of_fasteners,
+)
 from shearbase.ingest.tables.shown import shown_measure, shown_name
 
 
@@ -43,14 +48,14 @@ from shearbase.ingest.tables.shown import shown_measure, shown_name
 class Row:
     """In `given` and `extras`, None is a blank cell; a column that the table lacks is absent.
 
-    `departures` holds, by header, the cells that make the wall other than a plain one.
+    `modifications` holds, by header, the cells that make the wall other than a plain one.
     """
 
     number: int
     cells: list[str]
     given: Record = field(default_factory=dict)
     extras: dict[str, str | None] = field(default_factory=dict)
-    departures: dict[str, str | None] = field(default_factory=dict)
+    modifications: dict[str, str | None] = field(default_factory=dict)
 
 
 @dataclass
@@ -132,49 +137,55 @@ def _read_row(
             try:
                 _read_cell(row, column, grid, reader)
             except InputError as error:
-                problems.append(Problem(number, column.header, row.cells[column.index], str(error)))
+                problems.append(
+                    Problem(number, column.header, row.cells[column.index], error.message)
+                )
     return row
 
 
-def _is_known_to_depart(row: Row) -> bool:
+def _is_known_modified(row: Row) -> bool:
     stated = any(row.given.get(name) for name in ("modification", "finish", "openings"))
     return stated or row.given.get("sheathing_sides") == 2
 
 
-def _verdict(row: Row, column: Column, system: str | None) -> Mention | None:
+def _verdict(row: Row, column: Column, system: str | None) -> Evidence | None:
     header, text = column.header, row.cells[column.index]
     if column.field == MAPPABLE["screw_size"]:
         return "states" if is_other_fastener(text) and row.given.get("screw_size") is None else None
     if not column.field and column.is_settled:
         return None
-    if not column.field and departs(header, text, system):
+    if not column.field and is_modification(header, text, system):
         return "states"
-    if _is_known_to_depart(row):
+    if _is_known_modified(row):
         return None
-    return mention("note" if column.field else header, text, system)
+    return modification_evidence("note" if column.field else header, text, system)
 
 
-def _mark_departures(rows: list[Row], columns: list[Column], constants: Record) -> Iterator[str]:
-    """Fill each row's `departures`, and say which walls will not count as plain, or may not be."""
+def _mark_modifications(rows: list[Row], columns: list[Column], constants: Record) -> Iterator[str]:
+    """Fill each row's `modifications`, and say which walls are not plain, or may not be."""
     for column in columns:
         header, is_screw = column.header, column.field == MAPPABLE["screw_size"]
         is_read = is_screw or column.field in (None, MAPPABLE["note"])
         if not is_read or header.startswith(EXTRA_PREFIX):
             continue
-        is_telling = is_screw or speaks_of_departure(header) or speaks_of_fasteners(header)
-        found: dict[Mention | None, list[int]] = defaultdict(list)
+        is_telling = is_screw or names_a_modification(header) or speaks_of_fasteners(header)
+        found: dict[Evidence | None, list[int]] = defaultdict(list)
         for row in rows:
             verdict = _verdict(row, column, row.given.get("system") or constants.get("system"))
             found[verdict].append(row.number)
             if verdict == "states":
-                row.departures[header] = row.cells[column.index]
+                row.modifications[header] = row.cells[column.index]
             elif is_telling or not row.given.get("modification"):
-                row.departures[header] = None
+                row.modifications[header] = None
         if marked := found["states"]:
-            remedy = " If it changes nothing, list it under `extras` in a mapping." * (not is_screw)
+            remedy = (
+                worded(" If it changes nothing, list it under {extras}{in_a_mapping}.")
+                if not is_screw
+                else ""
+            )
             yield (
                 f"Column {header!r} is stored as a modification in {describe_rows(marked)}, so "
-                f"those walls do not count as plain ones.{remedy}"
+                f"those walls do not count as plain ones." + remedy
             )
         if hinted := found["hints"]:
             yield (
@@ -246,10 +257,12 @@ def _tests_among(lines: list[Line], header: list[Line], grid: Grid) -> list[Line
 
 
 def _remedies(has_sheet_option: bool) -> Remedies:
-    option = "with --sheet, or " * has_sheet_option
+    option = worded("[[with {@sheet}, or ]]") if has_sheet_option else ""
     return Remedies(
-        sheet=f"Name one {option}as `sheet` in a mapping.",
-        encoding="Save it as UTF-8, or set `encoding` in a mapping.",
+        sheet=worded(
+            "Name one {option}as {key}{in_a_mapping}.", option=option, key=in_file("`sheet`")
+        ),
+        encoding=worded("Save it as UTF-8, or set {key}{in_a_mapping}.", key=in_file("`encoding`")),
     )
 
 
@@ -270,7 +283,7 @@ def read_table(path: Path, mapping: TableMapping, *, has_sheet_option: bool = Tr
         grid.notes.append(f"The header is {describe_rows(number for number, _ in header)}.")
     body = _tests_among(lines, header, grid)
     columns = identify_columns(grid, headings, [cells for _, cells in body], mapping)
-    # Rivals share one fault, which names them all.
+    # Competing columns share one fault, which names them all.
     faults = {(c.field, c.fault): c for c in reversed(columns) if c.fault}
     problems = [Problem(header_row, c.header, "", c.fault) for c in reversed(faults.values())]
     problems += _misplaced(grid, body, columns)
@@ -283,7 +296,7 @@ def read_table(path: Path, mapping: TableMapping, *, has_sheet_option: bool = Tr
         grid.notes.append(f"A sheet keeps 15 digits, so check the name in {describe_rows(long)}.")
     problems += _unsure_means(rows, columns)
     grid.notes += _format_notes(grid, rows, columns)
-    grid.notes += _mark_departures(rows, columns, constants)
+    grid.notes += _mark_modifications(rows, columns, constants)
     for row in rows:
         row.given |= {name: v for name, v in constants.items() if row.given.get(name) is None}
     return Table(path, grid.name, header_row, columns, rows, problems, grid.notes, grid.sheet)

@@ -1,8 +1,8 @@
 """The Great Expectations suite, derived from the registry. Importing it takes seconds."""
 
 import io
-import json
 import os
+import pickle
 import sys
 import warnings
 from collections.abc import Iterator
@@ -22,6 +22,9 @@ import great_expectations as gx
 import great_expectations.expectations as gxe
 from great_expectations.data_context.types.base import ProgressBarsConfig
 
+from shearbase.data_schema.messages import problem
+from shearbase.data_schema.wording import Quantity, Setting, in_file, worded
+
 _PYTHON_TYPES = {"number": "float", "integer": "int", "boolean": "bool"}
 
 
@@ -37,19 +40,27 @@ def _field_expectations(field: Field) -> Iterator[Any]:
             column=name, type_=_PYTHON_TYPES[field.kind], **_meta(name, message)
         )
     if field.required:
-        message = "it is required; fill it in, or set it under [constants] in a mapping."
+        message = worded(
+            "it is required; fill it in, or set it under {key}{in_a_mapping}.",
+            key=in_file("[constants]"),
+        )
         yield gxe.ExpectColumnValuesToNotBeNull(column=name, **_meta(name, message))
     if field.bounds:
         low, high = field.bounds
-        limits = f"{low:,.12g} to {high:,.12g} {field.unit}".strip()
-        message = f"{field.label.lower()} must be from {limits}; check the value and its unit."
+        limits = Quantity(field.bounds, field.unit, ",.12g", name)
+        message = problem(
+            "out-of-range",
+            "{label} must be from {limits}; check the value and its unit.",
+            label=field.label.lower(),
+            limits=limits,
+        )
         yield gxe.ExpectColumnValuesToBeBetween(
             column=name, min_value=low, max_value=high, **_meta(name, message)
         )
     if field.vocabulary:
-        message = (
-            f"unknown term. {nearest('', field.vocabulary)} "
-            f"A mapping's [vocabulary.{name}] translates your own terms."
+        key = Setting("vocabulary", in_file=f"A mapping's [vocabulary.{name}]")
+        message = f"unknown term. {nearest('', field.vocabulary)} " + worded(
+            "{key} translates your own terms.", key=key
         )
         yield gxe.ExpectColumnValuesToBeInSet(
             column=name, value_set=list(field.vocabulary), **_meta(name, message)
@@ -84,7 +95,10 @@ def find_faults(records: pl.DataFrame) -> list[tuple[int, str, str]]:
         context.variables.progress_bars = ProgressBarsConfig(globally=False)
         asset = context.data_sources.add_pandas("ingest").add_dataframe_asset("tests")
         batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
-        suite = gx.ExpectationSuite(name="tests", expectations=list(_expectations(used)))
+        expectations = list(_expectations(used))
+        # Its results are copies in plain JSON, which would flatten a message.
+        messages = {one.meta["message"]: one.meta["message"] for one in expectations}
+        suite = gx.ExpectationSuite(name="tests", expectations=expectations)
         outcome = batch.validate(suite, result_format="COMPLETE")
     faults = []
     for result in outcome.results:
@@ -93,12 +107,12 @@ def find_faults(records: pl.DataFrame) -> list[tuple[int, str, str]]:
             meta = result.expectation_config.meta
             # A failure that names no row must still refuse the table.
             positions = result.result.get("unexpected_index_list") or range(records.height)
-            faults += [(int(position), meta["field"], meta["message"]) for position in positions]
+            faults += [(int(at), meta["field"], messages[meta["message"]]) for at in positions]
     return faults
 
 
 def work() -> None:
-    """As a worker process: Arrow in, and the faults out as JSON."""
-    json.dump(find_faults(pl.read_ipc(io.BytesIO(sys.stdin.buffer.read()))), sys.stdout)
+    """As a worker process: Arrow in, and the faults out as a pickle."""
+    pickle.dump(find_faults(pl.read_ipc(io.BytesIO(sys.stdin.buffer.read()))), sys.stdout.buffer)
     sys.stdout.flush()
     os._exit(0)  # Unloading the libraries would take another second.

@@ -1,7 +1,7 @@
 """Runs the suite, here or in a worker process, and names each fault by row, column and value."""
 
-import json
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -66,7 +66,7 @@ class Validation:
         if self._worker:
             output, _ = self._worker.communicate()
             if self._worker.returncode == 0:
-                return [(position, name, message) for position, name, message in json.loads(output)]
+                return list(pickle.loads(output))
         from shearbase.ingest.tables.suite import find_faults
 
         return find_faults(self._frame)

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from shearbase.analytics.buildings.description import built_in_names, example_text
-from shearbase.api.database import Database, Progress, open_database, silent
+from shearbase.api.database import Database, open_database
 from shearbase.data_schema.checks import several
 from shearbase.data_schema.errors import InputError, nearest
+from shearbase.data_schema.messages import Progress, silent
+from shearbase.data_schema.wording import worded
 from shearbase.results.building_design import BuildingDesign, design_building, load
 from shearbase.results.collapse_risk import Analysis, Collapse, analyse
 from shearbase.results.fits import Fits
@@ -21,10 +23,16 @@ def _fit_test(database: Database | None, test_id: str) -> tuple[dict[str, Any], 
     one = database.select({"test_id": test_id}, include_simulated=True)
     if len(one) != 1:
         ids = database.table("tests")["test_id"]
-        raise InputError(f"there is no test {test_id!r}; check --db. {nearest(test_id, ids)}")
+        raise InputError(
+            worded(
+                "there is no test {test!r}[[; check {@db}]]. {hint}",
+                test=test_id,
+                hint=nearest(test_id, ids),
+            )
+        )
     doubt = one.review().table
     if set(doubt["verdict"]) - {"accepted", "peak counts"}:
-        raise InputError(f"{test_id} is in doubt or excluded. `shearbase review` says why.")
+        raise InputError(f"{test_id} is in doubt or excluded. " + worded("{$review} says why."))
     return one.tests.row(0, named=True), one.fit("stewart")
 
 

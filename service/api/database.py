@@ -1,7 +1,7 @@
 """A database: the entry point of the Python API."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +12,9 @@ from shearbase.api.selection import Selection
 from shearbase.data_schema.checks import several
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.filters import Where, conditions_of
+from shearbase.data_schema.messages import Progress, silent
 from shearbase.data_schema.tables import SCHEMAS
+from shearbase.data_schema.wording import Command, Setting, worded
 from shearbase.db.snapshot import Snapshot, all_manifests, open_snapshot
 from shearbase.results.result import Result
 from shearbase.results.selected import Filters
@@ -21,18 +23,12 @@ from shearbase.results.selected import Filters
 if TYPE_CHECKING:
     from shearbase.curation.ingestion import IngestReport
 
-Progress = Callable[[str], None]
-
 
 @cache
 def bundled_database() -> "Database":
     from shearbase.curation.creation import bundled_snapshot
 
     return Database(bundled_snapshot())
-
-
-def silent(_: str) -> None:
-    """The default for `progress`."""
 
 
 class Database:
@@ -114,8 +110,11 @@ class Database:
     def _writable_root(self) -> Path:
         if self.path is None:
             raise InputError(
-                "The bundled tests cannot be changed. Create a database with "
-                "`shearbase init --db DIR`, and pass --db DIR."
+                worded(
+                    "The bundled tests cannot be changed. Create a database with {init}, and pass "
+                    "{@db=DIR}.",
+                    init=Command("init", (Setting("db", "DIR"),)),
+                )
             )
         return self.path
 
@@ -137,7 +136,7 @@ class Database:
         Any problem raises `ValidationError` and stores nothing, unless `keep_valid` is set.
         A dry run stores nothing, and returns the problems in place of raising them.
         """
-        from shearbase.curation.ingestion import ingest_table, rehearse, resolve_mapping
+        from shearbase.curation.ingestion import ingest_table, preview_ingest, resolve_mapping
         from shearbase.ingest.tables.linking import link_histories
         from shearbase.ingest.tables.reading import read_table
 
@@ -152,7 +151,7 @@ class Database:
         table = read_table(Path(path), resolved)
         links = link_histories(table, resolved.history)
         if root is None:
-            return rehearse(self._snapshot, table, links, resolved, progress)
+            return preview_ingest(self._snapshot, table, links, resolved, progress)
         report = ingest_table(root, table, links, resolved, keep_valid, progress)
         self._snapshot = open_snapshot(root, report.snapshot)
         return report
@@ -187,10 +186,10 @@ class Database:
 
     def recompute(self, *, dry_run: bool = False, progress: Progress = silent) -> Result:
         """Reduce every stored history afresh, in a new snapshot, and list what moved."""
-        from shearbase.curation.recomputation import recompute, rehearse
+        from shearbase.curation.recomputation import preview_recompute, recompute
 
         if dry_run:
-            return rehearse(self._snapshot, progress)
+            return preview_recompute(self._snapshot, progress)
         root = self._writable_root()
         moved = recompute(root, progress)
         self._snapshot = open_snapshot(root, moved.provenance["snapshot"])
@@ -200,11 +199,13 @@ class Database:
 def open_database(path: str | Path | None = None, *, snapshot: int | None = None) -> Database:
     """Open a folder, else the one that SHEARBASE_DB names, else the bundled published tests."""
     if path == "":
-        raise InputError("The database's path is empty. Give a folder, or leave --db out.")
+        raise InputError(worded("The database's path is empty. Give a folder, or leave {@db} out."))
     if path := path or os.environ.get("SHEARBASE_DB"):
         return Database(open_snapshot(Path(path).expanduser().absolute(), snapshot))
     if snapshot:
-        raise InputError("The bundled tests have no earlier snapshots. Pass --db with --snapshot.")
+        raise InputError(
+            worded("The bundled tests have no earlier snapshots. Pass {@db} with {@snapshot}.")
+        )
     return bundled_database()
 
 

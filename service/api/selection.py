@@ -105,7 +105,7 @@ class Selection:
         from shearbase.results.review import panels
 
         drawn = panels(self._selected, self.table("envelopes"), self._histories())
-        write_contact_sheet(Path(path), drawn, self.notes[0].partition(" Filters: ")[0])
+        write_contact_sheet(Path(path), drawn, f"Data: {self._selected.data_name}.")
 
     def export(self, out: str | Path, kind: str = "xlsx") -> Path:
         """Write a new folder as xlsx, csv, parquet, duckdb or mat; return its main file."""
@@ -250,8 +250,7 @@ class Matched:
     def diagnose(self, topic: str, **options: "Unpack[ReliabilityOptions]") -> Result:
         """What a calibration rests on, for the first load model, target and method.
 
-        The topics are ladder, more-tests, expected-strength, programs, choices, trends, fit,
-        probability-plot, outliers, coverage and en1990.
+        The topics are those of `shearbase calibrate`, such as `ladder`; a wrong one lists them all.
         """
         from shearbase.results.diagnosis import diagnose
 

@@ -7,6 +7,7 @@ import click
 import shearbase
 from shearbase.cli import options as shared
 from shearbase.cli.terminal import echo_columns, say, show, show_result
+from shearbase.data_schema.topics import TOPICS
 
 
 def _show_entries(result: "shearbase.Result", style: str) -> None:
@@ -96,8 +97,7 @@ def phi(pm: float, vp: float, n: int | None, en1990: bool, style: str, **options
 @shared.resample
 @shared.one_of(
     "--diagnose",
-    "ladder more-tests expected-strength "
-    "programs choices trends fit probability-plot outliers coverage en1990",
+    " ".join(TOPICS),
     "Show what the result rests on, for the first load model and target.",
 )
 @shared.output

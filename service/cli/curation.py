@@ -40,7 +40,7 @@ def review(
     if not (accept or exclude):
         found = selection.review()
         table = found.table.drop("details") if style == "table" else found.table
-        show_result(shearbase.Result(table, found.notes), style)
+        show_result(found, style, table)
     if contact_sheet:
         selection.save_contact_sheet(contact_sheet)
         say(f"Wrote {contact_sheet}.")

@@ -75,14 +75,14 @@ def ingest(
             show(changed, style)
     else:
         show(report.tests, style)
-    say(*report.notes, *(f"Problem: {line}" for line in describe_problems(report.problems)))
+    say(*report.notes, *("Problem: " + line for line in describe_problems(report.problems)))
     say(*_flag_lines(report))
     if report.verdicts:
         counts = "; ".join(f"{verdict}: {count}" for verdict, count in report.verdicts.items())
         is_sound = set(report.verdicts) == {"sound"}
         say(
             f"Tests by verdict: {counts}."
-            + " `shearbase review` lists the doubts." * (not is_sound)
+            + (" `shearbase review` lists the doubts." if not is_sound else "")
         )
     say(report.summary)
     if contact_sheet:

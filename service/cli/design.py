@@ -1,6 +1,5 @@
 """Commands for strength models and design values."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +7,7 @@ import click
 
 import shearbase
 from shearbase.cli import options as shared
-from shearbase.cli.terminal import say, show, show_result
+from shearbase.cli.terminal import say, show, show_result, speak_in
 
 
 @click.command()
@@ -40,7 +39,9 @@ def _wall_from(arguments: tuple[str, ...]) -> dict[str, str]:
 @shared.model
 @shared.selection
 @shared.aspect
-@shared.one_of("--units", "si us", "Of the output, and of numbers that state no unit.")
+@shared.one_of(
+    "--units", "si us", "Of the output, and of numbers that state no unit.", callback=speak_in
+)
 @shared.output
 def predict(fields: tuple[str, ...], units: str | None, style: str, **options: Any) -> None:
     """The strength of one wall with its working, or with no wall, of every selected test.
@@ -52,7 +53,7 @@ def predict(fields: tuple[str, ...], units: str | None, style: str, **options: A
     """
     if not fields:
         result = shared.matched_from(options).details()
-        show_result(replace(result, table=shearbase.in_units(result.table, units or "si")), style)
+        show_result(result, style, shearbase.in_units(result.table, units or "si"))
         return
     if shared.given(options, "where snapshot basis"):
         raise click.UsageError("Give either one wall, or filters on the database's tests.")
@@ -70,7 +71,7 @@ def predict(fields: tuple[str, ...], units: str | None, style: str, **options: A
 @shared.selection
 @shared.cyclic_peak
 @shared.aspect
-@shared.objections
+@shared.corrections
 @shared.reliability
 @shared.resample
 @shared.output
@@ -113,12 +114,7 @@ def design_values(show: str, write_table: Path | None, style: str, **options: An
         values.write_table(write_table)
         say(f"Wrote {write_table}.")
     table = getattr(values, show)
-    show_result(
-        shearbase.Result(
-            table.drop("family", strict=False) if style == "table" else table, values.notes
-        ),
-        style,
-    )
+    show_result(values, style, table.drop("family", strict=False) if style == "table" else table)
 
 
 def _once(_: click.Context, option: click.Parameter, values: tuple[Any, ...]) -> Any:
@@ -160,7 +156,7 @@ def qualify(show: str, sheet: Path | None, style: str, **options: Any) -> None:
     table = getattr(found, show)
     if style == "table" and show != "table":
         table = table.drop("series")
-    show_result(shearbase.Result(table, found.notes), style)
+    show_result(found, style, table)
 
 
 @click.command()

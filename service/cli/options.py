@@ -88,7 +88,7 @@ aspect = click.option(
 cyclic_peak = one_of(
     "--cyclic-peak", "mean larger smaller", "Which of the two directions is the peak."
 )
-objections = together(
+corrections = together(
     one_of("--slender", "pooled apart", "Walls over 2:1 with the others, or in rows of their own."),
     click.option(
         "--scale-to-specified", is_flag=True, help="Scale each test down to the specified steel."
@@ -98,7 +98,7 @@ choices = together(
     one_of("--counting", "strongest every", "Table entries in which a test counts."),
     cyclic_peak,
     aspect,
-    objections,
+    corrections,
 )
 
 

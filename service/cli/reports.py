@@ -9,7 +9,7 @@ import click
 
 import shearbase
 from shearbase.cli import options as shared
-from shearbase.cli.terminal import Ticker, say, show, show_result
+from shearbase.cli.terminal import Ticker, say, show, show_result, speak_in
 
 out = click.option(
     "--out", type=shared.FOLDER, help="Folder of the runs; else the study's, else report."
@@ -25,6 +25,7 @@ out = click.option(
 @click.option(
     "--units",
     type=click.Choice(["si", "us"]),
+    callback=speak_in,
     help="Of the HTML, PDF and workbook; else the study's, else si.",
 )
 @click.option("--rerun", type=shared.FOLDER, help="Compute this run's folder again, and compare.")

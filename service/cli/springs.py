@@ -25,7 +25,7 @@ def _fitted(file: Path | None, model: str, seed: int, options: dict[str, Any]) -
 
 
 def _show_for_reading(fits: "shearbase.Fits") -> None:
-    show_result(shearbase.Result(fits.table.select(_BRIEF)), "table")
+    show_result(shearbase.Result(fits.table.select(_BRIEF), phrases=fits.phrases), "table")
     if fits.table.height == 1 and fits.springs:
         values = fits.table[:, fits.table.get_column_index("opensees") + 1 :]
         click.echo()
@@ -75,7 +75,8 @@ def fit(
     else:
         show_result(fits, style)
     if not fits.springs:
-        raise shearbase.InputError(f"Nothing was fitted: {fits.table['reason'][0]}")
+        reason = fits.table["reason"][0]
+        raise shearbase.InputError("Nothing was fitted: " + fits.phrases.get(reason, reason))
     if export:
         fits.export(export, units=export_units)
         say(f"Wrote {export}.")

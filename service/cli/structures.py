@@ -42,7 +42,7 @@ def building(
         show_result(shearbase.Result(found.table), style)
         click.echo()
     table = found.summary if summary or style == "table" else found.table
-    show_result(shearbase.Result(table, found.notes), style)
+    show_result(found, style, table)
 
 
 @click.command()
@@ -79,7 +79,7 @@ def collapse(
         if style == "table"
         else found.table
     )
-    show_result(shearbase.Result(table, found.notes), style)
+    show_result(found, style, table)
     if plots:
         found.save_plots(plots)
         say(f"Wrote {plots}.")
@@ -115,7 +115,7 @@ def pushover(path: Path | None, show: str, example: bool, style: str, **options:
         raise click.UsageError("--opensees writes Python, so end its name in .py.")
     found = shearbase.pushover(path, **shared.given(options, "strips"))
     table = {"summary": found.table, "yields": found.yields, "curves": found.curves}[show]
-    show_result(shearbase.Result(table, found.notes), style)
+    show_result(found, style, table)
     if options["plot"]:
         found.save_plot(options["plot"])
     for strips, has_converged in found.table.select("strips", "converged").iter_rows():

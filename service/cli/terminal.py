@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING
 
 import click
 
+from shearbase.data_schema.messages import as_message
+
 if TYPE_CHECKING:
     import polars as pl
 
     from shearbase import Result
+    from shearbase.command_line import TerminalVoice
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _ROWS_FOR_READING = 1000
@@ -25,9 +28,23 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def voice() -> "TerminalVoice":
+    """In the units that the running command was given."""
+    from shearbase.command_line import TerminalVoice
+
+    context = click.get_current_context(silent=True)
+    return TerminalVoice(context.meta.get("units", "si") if context else "si")
+
+
+def speak_in(context: click.Context, _: click.Parameter, units: str | None) -> str | None:
+    """The callback of --units."""
+    context.meta["units"] = units or "si"
+    return units
+
+
 def say(*messages: str) -> None:
     for message in messages:
-        click.echo(printable(message), err=True)
+        click.echo(printable(voice().say(message)), err=True)
 
 
 def echo_columns(
@@ -65,7 +82,7 @@ def show_batches(batches: Iterable["pl.DataFrame"], style: str) -> None:
             click.echo(to_csv(batch, has_header=index == 0), nl=False)
         elif style == "json":
             rows = to_json(batch.to_dicts())[1:-1].rstrip()
-            click.echo(("[" if index == 0 else "," * bool(count and rows)) + rows, nl=False)
+            click.echo(("[" if index == 0 else ("," if count and rows else "")) + rows, nl=False)
         elif count < _ROWS_FOR_READING:
             first_rows.append(batch.head(_ROWS_FOR_READING - count))
         count += batch.height
@@ -77,11 +94,11 @@ def show_batches(batches: Iterable["pl.DataFrame"], style: str) -> None:
             say(f"The first {_ROWS_FOR_READING:,} of {count:,} rows; --format csv gives them all.")
 
 
-def show_result(result: "Result", style: str) -> None:
-    """In a table for reading, columns that are empty go, and a repeated label is said once."""
-    from shearbase.output.formatting import column_texts
+def show_result(result: "Result", style: str, table: "pl.DataFrame | None" = None) -> None:
+    """Its own table, unless one is given. For reading, a repeated label is said once."""
+    from shearbase.output.formatting import column_texts, in_voice
 
-    table, labels = result.table, []
+    table, labels = in_voice(result.table if table is None else table, result.phrases, voice()), []
     if style == "table" and table.height:
         table = table.select(
             c.name
@@ -113,7 +130,7 @@ class Ticker:
         self._last = time.monotonic()
 
     def __call__(self, message: str) -> None:
-        if message.startswith("Waiting") or time.monotonic() - self._last >= self._pause:
+        if as_message(message).code == "waiting" or time.monotonic() - self._last >= self._pause:
             self._last = time.monotonic()
             say(message)
 
@@ -122,10 +139,10 @@ class ProgressBar(Ticker):
     """On a terminal, messages such as `Fitted 12 of 700` move a bar."""
 
     def __call__(self, message: str) -> None:
-        counts = re.search(r"([\d,]+) of ([\d,]+)", message)
-        if not (counts and sys.stderr.isatty()):
+        counts = as_message(message)
+        if counts.code != "count" or not sys.stderr.isatty():
             super().__call__(message)
             return
-        done, total = (int(count.replace(",", "")) for count in counts.groups())
+        done, total = counts.values["done"], counts.values["total"]
         bar = "#" * (30 * done // total)
         click.echo(f"\r[{bar:<30}] {printable(message)}", err=True, nl=done == total)

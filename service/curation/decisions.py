@@ -9,6 +9,7 @@ import polars as pl
 from shearbase.data_schema.control_characters import without_controls
 from shearbase.data_schema.errors import InputError, nearest
 from shearbase.data_schema.tables import SCHEMAS, frame_of
+from shearbase.data_schema.wording import worded
 from shearbase.db.snapshot import Snapshot
 from shearbase.db.transaction import writing
 from shearbase.results.doubt import ACCEPTED, EXCLUDED, doubting
@@ -29,11 +30,11 @@ def decide(
 ) -> int:
     verdicts = dict.fromkeys(accept, ACCEPTED) | dict.fromkeys(exclude, EXCLUDED)
     if not verdicts:
-        raise InputError("Name a test to decide on, with --accept or --exclude.")
+        raise InputError(worded("Name a test to decide on, with {@accept} or {@exclude}."))
     if both := set(accept) & set(exclude):
         raise InputError(f"{min(both)} is both accepted and excluded. Choose one.")
     if not (reason := " ".join(without_controls(reason).split())):
-        raise InputError("A decision needs its reason, which reports cite. Give --reason.")
+        raise InputError(worded("A decision needs its reason, which reports cite. Give {@reason}."))
     with writing(root, progress) as transaction:
         base = transaction.base
         flags = dict(base.table("tests").select("test_id", "flags").iter_rows())

@@ -77,7 +77,7 @@ class Draft:
         """A browser drops the folders of loose files, so each goes where the table looks for it."""
         by_name: dict[str, list[Path]] = defaultdict(list)
         for path in self.folder.iterdir():
-            by_name[path.name.casefold()] += [path] * path.is_file()
+            by_name[path.name.casefold()] += [path] if path.is_file() else []
         wanted = {PurePosixPath(name.replace("\\", "/")) for name in missing}
         names = [name.name.casefold() for name in wanted]
         for name in wanted:
@@ -149,7 +149,7 @@ class Draft:
         for row, link in self.links.files.items():
             if link.force_path or {"force_column", "displacement_column"} <= link.own:
                 continue
-            with suppress(InputError):  # The rehearsal reports it, with its row.
+            with suppress(InputError):  # The dry run reports it, with its row.
                 block, columns = header_of(link)
                 if columns not in groups:
                     units = [clear_unit(one, block.channels) for one in block.channels]

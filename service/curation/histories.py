@@ -14,6 +14,7 @@ from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.errors import InputError, Problem
 from shearbase.data_schema.fingerprint import fingerprint_of
 from shearbase.data_schema.flags import METHOD_VERSION, Flag, Flags, Stage, flags_from
+from shearbase.data_schema.messages import counting
 from shearbase.data_schema.tables import SCHEMAS, frame_of, records_of
 from shearbase.db.snapshot import Snapshot
 from shearbase.db.transaction import Transaction
@@ -135,7 +136,9 @@ class Intake:
         try:
             reduced = reduce_history(history.displacement_mm, history.force_kn, parameters, *sizes)
         except InputError as error:
-            raise InputError(in_a_collection(f"{file} cannot be reduced: {error}")) from None
+            raise InputError(
+                in_a_collection(f"{file} cannot be reduced: " + error.message)
+            ) from None
         self.changes[test_id] = ["reduction"]
         part = stored.get("part")
         if is_new:
@@ -193,7 +196,13 @@ class Intake:
                     history = collection.read(link, _sizes(record))
                     self._add(record, history, link.name, parameters, test_id in resized)
                     self.readings[history.reading] += 1
-                    progress(f"Reduced the histories of {count:,} of {len(named):,} tests")
+                    progress(
+                        counting(
+                            "Reduced the histories of {done:,} of {total:,} tests",
+                            done=count,
+                            total=len(named),
+                        )
+                    )
                 elif stored and (
                     test_id in resized or not asdict(parameters).items() <= stored.items()
                 ):
@@ -206,7 +215,7 @@ class Intake:
                     )
             except InputError as error:
                 problems.append(
-                    Problem(row.number, "history_file", link.name if link else "", str(error))
+                    Problem(row.number, "history_file", link.name if link else "", error.message)
                 )
         collection.require_names_found()
         return problems
@@ -238,7 +247,10 @@ class Intake:
                     self._reduce(record, history, stored["file"], parameters, stored["fingerprint"])
                 except InputError as error:
                     self._keep_in_doubt(test_id, error)
-                progress(f"Reduced {len(self.changes):,} of {len(self._stored):,} histories")
+                done, total = len(self.changes), len(self._stored)
+                progress(
+                    counting("Reduced {done:,} of {total:,} histories", done=done, total=total)
+                )
 
     def merged_tables(self, accepted: list[str]) -> dict[str, pl.DataFrame]:
         """The stored tables, with the new reductions of the accepted tests in place of the old."""

@@ -12,6 +12,7 @@ from shearbase.curation.file_digests import FileDigests
 from shearbase.curation.ingestion import ingest_table
 from shearbase.data_schema.errors import InputError, ValidationError, describe_problems
 from shearbase.data_schema.registry import HISTORY_FIELDS
+from shearbase.data_schema.wording import joined, worded
 from shearbase.db.manifest import replace_atomically
 from shearbase.db.snapshot import open_snapshot
 from shearbase.ingest.mapping import Link, TableMapping, load_mapping
@@ -71,8 +72,8 @@ def _digests(
     rows: dict[str, list[object]] = defaultdict(list)
     histories = {test_id: history for test_id, (_, history) in seen.items()}
     for row in table.rows:
-        # Filled apart, since a blank departure may bear a field's name and would hide its value.
-        given = _filled(row.given) | _filled(row.departures)
+        # Filled apart, since a blank modification may bear a field's name and would hide its value.
+        given = _filled(row.given) | _filled(row.modifications)
         rows[id_of(row)].append([given, _filled(row.extras)])
         if link := links.files.get(row.number):
             settings = _filled(asdict(link.form) | reduction)
@@ -93,7 +94,7 @@ def _fresh_rows(table: Table, now: _Digests, seen: _Digests, stored: set[str]) -
             rows.append(row)
         elif own[1] != before[1] and id_of(row) in stored:
             given = {name: value for name, value in row.given.items() if name in _FOR_A_HISTORY}
-            rows.append(replace(row, given=given, extras={}, departures={}))
+            rows.append(replace(row, given=given, extras={}, modifications={}))
     return rows
 
 
@@ -132,7 +133,9 @@ def ingest_inbox(
 ) -> list[Delivery]:
     """The outcome of each table that holds something new or is refused, oldest first."""
     if root is None:
-        raise InputError("A study with an inbox needs a database. Set `database`, or pass --db.")
+        raise InputError(
+            worded("A study with an inbox needs a database. Set `database`, or pass {@db}.")
+        )
     if not inbox.is_dir():
         raise InputError(f"The inbox {inbox} is no folder. Create it, or correct `inbox`.")
     read_ledger(root / LEDGER)  # A damaged one fails the run, and is no table's fault.
@@ -155,9 +158,9 @@ def ingest_inbox(
             if detail := _take(root, table, links, mapping, contents, progress):
                 outcomes[file] = ("ingested", detail)
         except ValidationError as error:
-            outcomes[file] = ("refused", " ".join(describe_problems(error.problems)))
+            outcomes[file] = ("refused", joined(" ", describe_problems(error.problems)))
         except InputError as error:
-            outcomes[file] = ("refused", str(error))
+            outcomes[file] = ("refused", error.message)
     digests.save()
     return [
         {"file": file.name, "status": status, "detail": detail}

@@ -231,7 +231,7 @@ class _Ingest:
         )
 
 
-def rehearse(
+def preview_ingest(
     base: Snapshot,
     table: Table,
     links: Links,

@@ -67,7 +67,7 @@ def _account(base: Snapshot, moved: pl.DataFrame, outcome: list[str], snapshot: 
     return Result(moved, (counts, *outcome), {"snapshot": snapshot})
 
 
-def rehearse(base: Snapshot, progress: Callable[[str], None]) -> Result:
+def preview_recompute(base: Snapshot, progress: Callable[[str], None]) -> Result:
     moved = _moved(base, _afresh(base, progress))
     return _account(base, moved, ["Nothing was stored."], base.manifest.snapshot)
 

@@ -1,7 +1,7 @@
 """Checking a database for damage, and repairing it without deleting anything."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import polars as pl
 from shearbase.curation.inbox import LEDGER, read_ledger
 from shearbase.data_schema.assembly import sources_of
 from shearbase.data_schema.errors import InputError, StoreError
+from shearbase.data_schema.messages import Progress, warning
 from shearbase.data_schema.tables import SCHEMAS, Columns
 from shearbase.db.inspection import Inspection, inspect
 from shearbase.db.manifest import (
@@ -24,7 +25,6 @@ from shearbase.db.snapshot import Snapshot, require_database
 from shearbase.db.transaction import locked, set_aside, staging, write_file
 from shearbase.results.result import Result
 
-Progress = Callable[[str], None]
 _FINDING: Columns = dict.fromkeys(("file", "problem", "snapshots", "tests", "remedy"), pl.String)
 _STEP: Columns = dict.fromkeys(("status", "what", "detail"), pl.String)
 # These follow from the tests and the histories.
@@ -74,12 +74,15 @@ def _findings(found: Inspection) -> Iterator[tuple[str, ...]]:
 
 
 def _unlisted_notes(found: Inspection) -> list[str]:
-    note = (
-        f"Warning: {found.unlisted} files in data/ belong to no snapshot. Either a write was "
-        f"interrupted, or a snapshot after {found.last} is lost. See in `shearbase snapshots` that "
-        "your last change is there, and if not, restore snapshots/ from a backup or make it again."
+    said = warning(
+        "unlisted-files",
+        "{count} files in data/ belong to no snapshot. Either a write was interrupted, or a "
+        "snapshot after {last} is lost. See in {$snapshots} that your last change is there, and if "
+        "not, restore snapshots/ from a backup or make it again.",
+        count=found.unlisted,
+        last=found.last,
     )
-    return [note] if found.unlisted and not found.lost else []
+    return [said] if found.unlisted and not found.lost else []
 
 
 def check(root: Path, progress: Progress) -> Result:

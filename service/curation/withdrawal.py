@@ -9,6 +9,7 @@ from shearbase.curation.cross_flags import quality_flags
 from shearbase.data_schema.assembly import assemble
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.filters import apply_filters
+from shearbase.data_schema.wording import worded
 from shearbase.db.transaction import writing
 
 PER_TEST_TABLES = ("responses", "flags", "envelopes", "cycles", "decisions")
@@ -18,14 +19,14 @@ def withdraw_tests(
     root: Path, conditions: tuple[str, ...], reason: str, progress: Callable[[str], None]
 ) -> tuple[list[str], int]:
     if not conditions:
-        raise InputError("Say what to withdraw: give --test, --source or --where.")
+        raise InputError(worded("Say what to withdraw: give {@test}, {@source} or {@where}."))
     with writing(root, progress) as transaction:
         base = transaction.base
         ids = apply_filters(base.table("tests"), conditions)["test_id"].to_list()
         if not ids:
             raise InputError(
                 f"No test meets {'; '.join(conditions)}, so nothing was withdrawn. "
-                "`shearbase tests` lists their ids."
+                + worded("{$tests} lists their ids.")
             )
         stays = ~pl.col("test_id").is_in(ids)
         tables = {name: base.table(name).filter(stays) for name in PER_TEST_TABLES}

@@ -9,6 +9,7 @@ import polars as pl
 
 from shearbase.analytics.qualification import OMEGA_TIMES_PHI, Basis
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.messages import as_message
 from shearbase.output.typesetting import html_of, pdf_of
 from shearbase.version import __version__
 
@@ -85,17 +86,17 @@ def page_of(
         tables.append(_table("Calculation", "Quantity|Value|From", _working(row, basis)))
         verdict = f"Rn = {row['rn_kn_per_m']:.3f} kN/m, φ = {row['phi']:.3f}"
         verdict += f", Ω = {row['omega']:.3f}" if row["omega"] else ""
-    warnings = ["SIMULATED DATA: these tests are not real."] * (row["origin"] == "simulated")
+    warnings = ["SIMULATED DATA: these tests are not real."] if row["origin"] == "simulated" else []
     return {
         "series": row["series"],
         "verdict": verdict,
         "qualifies": row["qualifies"],
-        "warnings": [*warnings, *basis.departures],
+        "warnings": [*warnings, *basis.nonstandard],
         "tables": tables,
         "notes": [
             "The scales are min(1, specified/measured) of the sheet's Fu or the strap's Fy, and "
             "of its thickness.",
-            *notes,
+            *(as_message(one).what for one in notes),
         ],
     }
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.output.charts.style import PALETTE
 from shearbase.output.typesetting import html_of, pdf_of

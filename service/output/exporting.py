@@ -13,8 +13,10 @@ import polars as pl
 
 from shearbase.data_schema.assembly import join_records
 from shearbase.data_schema.errors import InputError, require_choice
+from shearbase.data_schema.messages import as_message
 from shearbase.data_schema.registry import HISTORY_FIELDS, INPUT_FIELDS
 from shearbase.data_schema.tables import SCHEMAS, columns_of, frame_of
+from shearbase.data_schema.wording import joined, worded
 from shearbase.ingest.histories.plain.blocks import SIMULATED_MARK
 from shearbase.ingest.tables.columns import EXTRA_PREFIX
 from shearbase.output.formatting import to_csv
@@ -52,7 +54,9 @@ def _write_histories(contents: Contents, folder: Path) -> dict[str, str]:
         files[test_id] = (
             f"histories/{number:05d}-{re.sub(r'[^A-Za-z0-9-]+', '_', test['specimen'])[:60]}.txt"
         )
-        mark = f"{SIMULATED_MARK}: this is not a real test\n" * (test["origin"] == "simulated")
+        mark = (
+            f"{SIMULATED_MARK}: this is not a real test\n" if test["origin"] == "simulated" else ""
+        )
         text = rows.select("displacement_mm", "force_kn").write_csv(
             separator="\t", null_value="NaN"
         )
@@ -184,9 +188,11 @@ _WRITERS: dict[str, Callable[[Contents, Path], str]] = {
 def export_tests(contents: Contents, out: Path, kind: str) -> Path:
     write = _WRITERS[require_choice("export format", kind, _WRITERS)]
     if contents.tables["tests"].is_empty():
-        raise InputError(" ".join(("The selection holds no tests.", *contents.notes)))
+        raise InputError(joined(" ", ("The selection holds no tests.", *contents.notes)))
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise InputError(f"{out} exists and is not an empty folder. Choose another --out.")
+        raise InputError(
+            worded("{out} exists and is not an empty folder. Choose another {@out}.", out=out)
+        )
     out = out.resolve()
     out.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".export-", dir=out.parent) as scratch:
@@ -198,7 +204,8 @@ def export_tests(contents: Contents, out: Path, kind: str) -> Path:
             for s in contents.tables["sources"].to_dicts()
         ]
         (draft / "README.txt").write_text(
-            "\n".join((*contents.notes, "", "Cite:", *cited, "")), encoding="utf-8"
+            "\n".join((*(as_message(one).what for one in contents.notes), "", "Cite:", *cited, "")),
+            encoding="utf-8",
         )
         if out.exists():
             for entry in draft.iterdir():

@@ -12,6 +12,7 @@ from shearbase.data_schema.formula_guard import guard_formulas
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.data_schema.units import UNIT_SYSTEMS, conversion_factor, display_unit
+from shearbase.data_schema.wording import Phrases, Voice
 
 # Columns whose rows are different quantities, so that no one number of decimals suits them.
 _MIXED_SCALES = ("value", "published", "computed", "tolerance")
@@ -94,6 +95,15 @@ def entry_grids(entries: pl.DataFrame) -> dict[str, pl.DataFrame]:
         .select("assembly", *spacings)
         for title, cells in parts.items()
     }
+
+
+def in_voice(table: pl.DataFrame, phrases: Phrases, voice: Voice) -> pl.DataFrame:
+    """With each cell that is one of the `phrases` as this reader says it."""
+    changed = []
+    for column in table.select(pl.col(pl.String)) if phrases else ():
+        said = {text: voice.say(phrases[text]) for text in column.unique() if text in phrases}
+        changed += [column.replace(said)] if said else []
+    return table.with_columns(changed)
 
 
 def in_units(table: pl.DataFrame, units: str) -> pl.DataFrame:

@@ -5,16 +5,19 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from shearbase.analytics.curves.noise import Floats
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.units import Unit, require_unit
+from shearbase.data_schema.wording import worded
 
 
 def unit_pair(text: str) -> tuple[Unit, Unit]:
     """`kN-mm` or `kip-in`, as a unit of force and one of length."""
     force, _, length = text.replace(",", "-").rpartition("-")
     if not force:
-        raise InputError(f"--export-units {text!r} needs a force and a length, as in kip-in.")
+        raise InputError(
+            worded("{@export_units} {text!r} needs a force and a length, as in kip-in.", text=text)
+        )
     return require_unit(force, "force"), require_unit(length, "length")
 
 
@@ -49,6 +52,7 @@ def scripts(values: Sequence[float], moves: Floats, about: list[str], units: str
     tcl = f"{head}\n{tcl_command(values, units)}\n\n{listed}\n"
     python = f"""{head}
 import openseespy.opensees as ops
+from shearbase.data_schema.arrays import Floats
 
 PARAMETERS = [
 {_wrapped(_numbers(values, force, length), ", ")}

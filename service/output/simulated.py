@@ -14,6 +14,8 @@ from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.derivation import Record, complete
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.limits import MAX_TESTS
+from shearbase.data_schema.messages import counting
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.histories.plain.blocks import SIMULATED_MARK
 from shearbase.ingest.tables.columns import EXTRA_PREFIX
 from shearbase.output.spreadsheet import to_xlsx
@@ -85,12 +87,14 @@ def simulate(
 
     Strengths scatter about the code's values; the `true_` columns hold each backbone's own.
     """
-    require_between("--tests", tests, 1, MAX_TESTS)
-    require_between("--seed", seed, 0, 2**32)
-    require_between("--monotonic-share", monotonic_share, 0, 1)
+    require_between(worded("{@tests}"), tests, 1, MAX_TESTS)
+    require_between(worded("{@seed}"), seed, 0, 2**32)
+    require_between(worded("{@monotonic_share}"), monotonic_share, 0, 1)
     workbook = Path(out) / "tests.xlsx"
     if workbook.exists():
-        raise InputError(f"{workbook} exists, and was left as it is. Choose another --out.")
+        raise InputError(
+            f"{workbook} exists, and was left as it is. " + worded("Choose another {@out}.")
+        )
     (workbook.parent / "histories").mkdir(parents=True, exist_ok=True)
     generator = np.random.default_rng(seed)
     bias = dict(zip(_PROGRAMS, generator.lognormal(0.14, 0.05, len(_PROGRAMS)), strict=True))
@@ -127,6 +131,6 @@ def simulate(
             | {f"{EXTRA_PREFIX}true_{name}": round(truth[name], 4) for name in _TRUTHS}
         )
         if progress:
-            progress(f"Simulated {index + 1:,} of {tests:,} tests")
+            progress(counting("Simulated {done:,} of {total:,} tests", done=index + 1, total=tests))
     workbook.write_bytes(to_xlsx({"simulated tests": pl.DataFrame(rows, infer_schema_length=None)}))
     return workbook

@@ -61,7 +61,7 @@ def add_sheet(book: Any, name: str, table: pl.DataFrame, is_rounded: bool = Fals
         raise InputError(
             f"A sheet holds {_MAX_ROWS:,} rows, and this table has {table.height:,}. Use CSV."
         )
-    name += " data" * (name.lower() == "history")  # Excel keeps that name for itself.
+    name += " data" if name.lower() == "history" else ""  # Excel keeps that name for itself.
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bg_color": "#E3ECF4"})
     table = flattened(table).with_columns(pl.col(pl.Decimal).cast(pl.Float64))
     for index, column in enumerate(table):

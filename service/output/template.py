@@ -34,7 +34,7 @@ def write_template(path: str | Path, *, units: str = "si") -> Path:
         for index, field in enumerate(columns):
             terms = ["yes", "no"] if field.kind == "boolean" else list(field.vocabulary)
             rule = {"validate": "list", "source": terms} if terms else {"validate": "any"}
-            hint = f"{'Required. ' * field.required}{field.description}"
+            hint = f"{'Required. ' if field.required else ''}{field.description}"
             sheet.data_validation(1, index, _ROWS, index, rule | {"input_message": hint})
             if field.kind == "text" or field.name == "edge_spacing_mm":
                 # Otherwise a spreadsheet turns 6/12, or a specimen named 1-2, into a date.

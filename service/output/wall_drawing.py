@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shearbase.data_schema.registry import TEST_FIELDS
-from shearbase.output.legible import as_recorded
+from shearbase.output.labels import as_recorded
 
 Wall = Mapping[str, Any]
 # The ends of a line in mm, from the wall's lower left corner.
@@ -87,7 +87,9 @@ def _sheathing(sheet: _Sheet) -> list[_Line]:
     wall, (length, height) = sheet.wall, sheet.size
     is_board = wall["system"] in ("wood-panel", "gypsum", "fiberboard")
     sheet.box("sheathing", length, height, fill=_BOARD if is_board else _STEEL, opacity=0.2)
-    sheet.drawn.append("Shaded: sheathing" + ", on both sides" * (wall["sheathing_sides"] == 2))
+    sheet.drawn.append(
+        "Shaded: sheathing" + (", on both sides" if wall["sheathing_sides"] == 2 else "")
+    )
     # A sheet with burring holes stands upright, about its one vertical line of them.
     is_upright = wall["system"] == "burring-holes"
     if not sheet.has("sheet_width_mm") or not (is_upright or sheet.has("sheathing_orientation")):

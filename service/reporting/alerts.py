@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from shearbase.curation.inbox import Delivery
+from shearbase.data_schema.wording import Term, Text, joined, worded
 from shearbase.reporting.results import (
     CaseChange,
     CaseResults,
@@ -36,6 +37,12 @@ def _newly_missed(before: CaseResults | None, after: CaseResults) -> list[Factor
     return [row for row in after["factors"] if key(row) in met and row.get("meets_target") is False]
 
 
+def _target(row: Factor, case: CaseResults) -> Text:
+    titles = {model["name"]: model["title"] for model in case["provenance"]["load_models"]}
+    loads = Term(row["load_model"], titles[row["load_model"]] or row["load_model"])
+    return Text(Term("beta", "β ="), f" {row['beta']:g} under ", loads)
+
+
 def _moves(change: CaseChange, anchor: float | None, limit: float) -> Iterator[str]:
     """Small steps add up, so phi is also held against `anchor`: its value at the last alert."""
     name, before, after = change["name"], change["phi_before"], change["phi_after"]
@@ -47,7 +54,9 @@ def _moves(change: CaseChange, anchor: float | None, limit: float) -> Iterator[s
                 move = f"from {start:.3f} to {after:.3f}{span}"
                 is_method = change.get("method_changes") and not change["from_data"]
                 cause = " This is a change of method, not of data." if is_method else ""
-                yield f"{name}: phi moved {move}, by more than {limit:g}.{cause}"
+                yield (
+                    f"{name}: " + worded("{phi}") + f" moved {move}, by more than {limit:g}.{cause}"
+                )
                 break
 
 
@@ -70,10 +79,11 @@ def find_alerts(
                 anchors[name] = anchor
         before = earlier[change["name_before"]] if change else None
         if rules.newly_misses and (missed := _newly_missed(before, case)):
-            targets = dict.fromkeys(f"beta {r['beta']:g} under {r['load_model']}" for r in missed)
+            targets = dict.fromkeys(_target(row, case) for row in missed)
             alerts.append(
                 f"{name}: the current factor of {missed[0]['current_phi']:.2f} newly misses "
-                f"{', '.join(targets)}."
+                + joined(", ", targets)
+                + "."
             )
     if refused := refusals_to_alert(last, results["inbox"], rules):
         alerts.append(f"Refused from the inbox: {', '.join(sorted(refused))}.")

@@ -10,7 +10,9 @@ import filelock
 import polars as pl
 
 from shearbase.data_schema.errors import InputError, StoreError
+from shearbase.data_schema.messages import waiting, warning
 from shearbase.data_schema.tables import Columns, frame_of
+from shearbase.data_schema.wording import worded
 from shearbase.db.manifest import replace_atomically, sync
 from shearbase.reporting.results import Results, Row
 
@@ -83,7 +85,7 @@ def write_run(folder: Path, files: dict[str, bytes]) -> None:
 
 def publish_newest(out: Path, folder: Path) -> list[str]:
     """A warning for each file that could not be replaced, as when Excel has it open."""
-    warnings = []
+    warnings: list[str] = []
     for name in FILES:
         try:
             if (folder / name).exists():
@@ -92,9 +94,14 @@ def publish_newest(out: Path, folder: Path) -> list[str]:
                     replace_atomically(out / name, content)
         except OSError as error:
             warnings.append(
-                f"Warning: {out / name} could not be replaced ({error.strerror or error}), so it "
-                f"may be out of date. The newest is {folder / name}. Close any program that has "
-                "it open, and the next run copies it."
+                warning(
+                    "not-replaced",
+                    "{file} could not be replaced ({why}), so it may be out of date. The newest is "
+                    "{newest}. Close any program that has it open, and the next run copies it.",
+                    file=out / name,
+                    why=error.strerror or error,
+                    newest=folder / name,
+                )
             )
     return warnings
 
@@ -105,7 +112,8 @@ def locked(out: Path, on_wait: Callable[[str], None]) -> Iterator[None]:
         foreign := [name for name in FILES if (out / name).exists()]
     ):
         raise InputError(
-            f"{out} already holds {foreign[0]}, which a report would replace. Choose another --out."
+            f"{out} already holds {foreign[0]}, which a report would replace. "
+            + worded("Choose another {@out}.")
         )
     try:
         (out / "runs").mkdir(parents=True, exist_ok=True)
@@ -113,7 +121,7 @@ def locked(out: Path, on_wait: Callable[[str], None]) -> Iterator[None]:
         try:
             lock.acquire(timeout=0)
         except filelock.Timeout:
-            on_wait(f"Waiting for another run in {out}")
+            on_wait(waiting("Waiting for another run in {out}", out=out))
             lock.acquire()
         try:
             yield

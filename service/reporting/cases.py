@@ -6,13 +6,15 @@ import polars as pl
 
 from shearbase.analytics.matching import Choices, in_sample
 from shearbase.analytics.models.catalogue import find_model
+from shearbase.analytics.models.interface import is_unconfirmed
 from shearbase.analytics.models.strength_table import table_of
 from shearbase.analytics.reliability.closed_form import MIN_TESTS
 from shearbase.analytics.reliability.settings import Settings
 from shearbase.analytics.specified import IS_UNMEASURED
 from shearbase.api.database import Database
 from shearbase.api.selection import Matched
-from shearbase.data_schema.filters import unmatched_texts
+from shearbase.data_schema.filters import filters_text, unmatched_texts
+from shearbase.data_schema.wording import Phrases
 from shearbase.output.formatting import plain
 from shearbase.reporting.results import CaseResults, CountedTest, LeftOut, PrintedSet, Published
 from shearbase.reporting.study import Case
@@ -21,10 +23,20 @@ from shearbase.results.factors import phi
 from shearbase.results.headline import leading_rows, rests_on_stronger_steel
 from shearbase.results.paper_audit import audit_paper
 from shearbase.results.paper_statistics import printed_totals, set_name
+from shearbase.results.result import Result
 
 
-def _rows(table: pl.DataFrame) -> list[Any]:
-    return list(plain(table.to_dicts()))
+def _rows(table: pl.DataFrame, phrases: Phrases | None = None) -> list[Any]:
+    """A cell that is one of the `phrases` keeps its parts, for the documents to word."""
+    known = phrases or {}
+    return [
+        {key: known.get(cell, cell) if isinstance(cell, str) else cell for key, cell in row.items()}
+        for row in plain(table.to_dicts())
+    ]
+
+
+def _table(result: Result) -> list[Any]:
+    return _rows(result.table, result.phrases)
 
 
 def published_results() -> Published:
@@ -35,7 +47,7 @@ def published_results() -> Published:
         sets.append(
             PrintedSet(
                 name=set_name(system, country), system=system, country=country,
-                n=n, pm=pm, vp=vp, current_phi=current, factors=_rows(factors.table),
+                n=n, pm=pm, vp=vp, current_phi=current, factors=_table(factors),
             )
         )  # fmt: skip
     return Published(sets=sets, audit=_rows(audit_paper().table))
@@ -57,7 +69,7 @@ def filter_warnings(database: Database, cases: tuple[Case, ...]) -> list[str]:
     """A misspelt value is no error, since its tests may be yet to come, but it changes phi."""
     tests = database.select(include_simulated=True).tests
     return [
-        f"Check the filters of the case {case.name!r}. {sentence}"
+        f"Check the filters of the case {case.name!r}. " + sentence
         for case in cases
         for sentence in unmatched_texts(tests, case.conditions(None))
     ]
@@ -69,19 +81,20 @@ def headline_options(case: Case) -> Any:
 
 def _left_out(database: Database, case: Case, matched: Matched) -> list[LeftOut]:
     """Tests of the case's system that do not count, whether a filter or the model excluded them."""
-    unmatched = matched.details().table.drop_nulls("reason").select("test_id", "reason")
+    details = matched.details()
+    unmatched = details.table.drop_nulls("reason").select("test_id", "reason")
     system = {"system": case.system} if case.system else None
     filtered = database.select(system, include_simulated=case.include_simulated).tests.join(
         matched.selection.tests, on="test_id", how="anti", maintain_order="left"
     )
-    reason = f"outside the filters ({'; '.join(matched.provenance['where'])})"
+    reason = "outside the filters (" + filters_text(matched.provenance["where"]) + ")"
     apart = (
-        matched.details()
-        .table.filter(pl.col("reason").is_null())
+        details.table.filter(pl.col("reason").is_null())
         .join(matched.ratios, on="test_id", how="anti", maintain_order="left")
         .select("test_id", reason=pl.lit("it is over 2:1, and was taken apart"))
     )
-    return _rows(pl.concat([unmatched, apart, filtered.select("test_id", reason=pl.lit(reason))]))
+    outside = filtered.select("test_id", reason=pl.lit(str(reason)))
+    return _rows(pl.concat([unmatched, apart, outside]), {**details.phrases, reason: reason})
 
 
 def _add_calibration(results: CaseResults, matched: Matched, case: Case) -> None:
@@ -91,10 +104,10 @@ def _add_calibration(results: CaseResults, matched: Matched, case: Case) -> None
         results["slender"] = slender[0]
     results["pm"], results["vp"] = factors["pm"][0], factors["vp"][0]
     results["headline"] = _rows(factors.filter(beta=case.target))[0]
-    results["factors"] = _rows(factors)
-    results["entries"] = _rows(matched.stats("entry").table) if table_of(matched.model) else []
+    results["factors"] = _rows(factors, found.phrases)
+    results["entries"] = _table(matched.stats("entry")) if table_of(matched.model) else []
     results["diagnoses"] = {
-        topic: _rows(matched.diagnose(topic, **headline_options(case)).table)
+        topic: _table(matched.diagnose(topic, **headline_options(case)))
         for topic in topics_for(matched.model)
     }
     if rests_on_stronger_steel(matched.ratios, matched.model, case.scale_to_specified):
@@ -119,14 +132,16 @@ def case_results(database: Database, case: Case) -> CaseResults:
         citation=matched.model.citation,
         n=matched.ratios.height,
         n_in_sample=in_sample(matched.ratios, matched.model),
-        is_unconfirmed=any("unconfirmed" in caveat for caveat in matched.model.caveats),
+        is_unconfirmed=is_unconfirmed(matched.model),
         pm=None,
         vp=None,
         headline=None,
         factors=[],
         entries=[],
         diagnoses={},
-        tests=_rows(matched.ratios.select(list(CountedTest.__annotations__))),
+        tests=_rows(
+            matched.ratios.select(list(CountedTest.__annotations__)), matched.details().phrases
+        ),
         left_out=_left_out(database, case, matched),
         sources=_rows(sources),
         notes=list(matched.notes),

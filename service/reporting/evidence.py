@@ -25,7 +25,7 @@ from shearbase.reporting.results import (
     has_asd,
     is_canadian,
 )
-from shearbase.reporting.wording import Wording
+from shearbase.reporting.voice import ReportVoice
 from shearbase.results.titles import METHOD_TITLES
 
 _MOST_REASONS = 8
@@ -39,7 +39,7 @@ def _probability(value: float | None) -> str:
     return f"{digit} \N{MULTIPLICATION SIGN} 10{str(int(power)).translate(_RAISED)}"
 
 
-def _methods_table(case: CaseResults, beta: float, words: Wording) -> Table:
+def _methods_table(case: CaseResults, beta: float, words: ReportVoice) -> Table:
     shown = [row for row in case["factors"] if row["beta"] == beta]
     is_asd = has_asd(case["provenance"])
     rows = [
@@ -58,13 +58,13 @@ def _methods_table(case: CaseResults, beta: float, words: Wording) -> Table:
     ]
     filled = [title for title in rows[0] if any(row[title] != "–" for row in rows)]
     marked = [[index, 2] for index, row in enumerate(shown) if row.get("meets_target") is False]
-    caption = f"At β = {beta:g}" + ", and what the current factor achieves" * (
-        "Current β" in filled
+    caption = f"At β = {beta:g}" + (
+        ", and what the current factor achieves" if "Current β" in filled else ""
     )
     return table_from(caption, [{title: row[title] for title in filled} for row in rows], 2, marked)
 
 
-def _methods_note(case: CaseResults, words: Wording) -> str:
+def _methods_note(case: CaseResults, words: ReportVoice) -> str:
     rows, lines = case["factors"], []
     if any(row.get("importance_resistance") for row in rows):
         lines.append("Share of R is FORM's importance factor of the resistance.")
@@ -88,9 +88,9 @@ def _p_value(row: Row) -> str:
     return fixed(value, ".3f" if value and value < 0.1 else ".2f")
 
 
-def _trend_row(row: Row, words: Wording) -> dict[str, str]:
+def _trend_row(row: Row, words: ReportVoice) -> dict[str, str]:
     return {
-        "Field": words.field(row["field"]),
+        "Field": words.heading(row["field"]),
         "From": words.value(row["field"], row["low"]),
         "To": words.value(row["field"], row["high"]),
         "Change in P": fixed(row["change_in_p"], "+.2f"),
@@ -105,14 +105,14 @@ def _cell_text(row: Row) -> str:
     return f"{row['n']}: {row['pm']:.2f}" + (f", φ {row['phi']:.2f}" if row["phi"] else "")
 
 
-def _coverage(case: CaseResults, words: Wording) -> Block:
+def _coverage(case: CaseResults, words: ReportVoice) -> Block:
     # Both lists come from the same statistics by entry, and so share their order.
     pairs = list(zip(case["entries"], case["diagnoses"]["coverage"], strict=True))
     cells = [
         {
             "assembly": words.say(entry["assembly"])
-            + ", over 2:1" * (entry.get("walls") == "over 2:1"),
-            "spacing": words.say(f"at {entry['spacing']}").removeprefix("at "),
+            + (", over 2:1" if entry.get("walls") == "over 2:1" else ""),
+            "spacing": words.say(entry["spacing"]),
             "spacing_mm": entry["spacing_mm"],
             "status": row["status"],
             "text": _cell_text(row),
@@ -137,7 +137,7 @@ def _more_tests(case: CaseResults) -> Iterator[str]:
         yield f"The error of the mean would shrink {', and '.join(gains)}."
 
 
-def _diagnosis_blocks(case: CaseResults, words: Wording) -> Iterator[Block]:
+def _diagnosis_blocks(case: CaseResults, words: ReportVoice) -> Iterator[Block]:
     found = {topic: frame(rows) for topic, rows in case["diagnoses"].items()}
     statistics = {"n": "n", "pm": "Pm", "vp": "VP", "phi": "φ"}
     yield table_of(
@@ -210,7 +210,7 @@ def _diagnosis_blocks(case: CaseResults, words: Wording) -> Iterator[Block]:
         yield _coverage(case, words)
 
 
-def _left_out(case: CaseResults, words: Wording) -> Iterator[Block]:
+def _left_out(case: CaseResults, words: ReportVoice) -> Iterator[Block]:
     by_reason = defaultdict(list)
     for row in case["left_out"]:
         by_reason[row["reason"]].append(row["test_id"])
@@ -230,7 +230,7 @@ def _left_out(case: CaseResults, words: Wording) -> Iterator[Block]:
         )
 
 
-def case_blocks(case: CaseResults, words: Wording) -> Iterator[Block]:
+def case_blocks(case: CaseResults, words: ReportVoice) -> Iterator[Block]:
     head = case["headline"]
     if not (head or case["left_out"] or case["tests"]):
         return

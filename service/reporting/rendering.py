@@ -7,16 +7,16 @@ from pathlib import Path, PurePath
 from shearbase.output.formatting import to_json
 from shearbase.output.spreadsheet import to_xlsx
 from shearbase.output.typesetting import html_of, pdf_of
-from shearbase.reporting import evidence, news, sections, summary, workbook
+from shearbase.reporting import change_log, evidence, sections, summary, workbook
 from shearbase.reporting.document import Document
 from shearbase.reporting.results import Results
-from shearbase.reporting.wording import Wording
+from shearbase.reporting.voice import ReportVoice
 
 _TEMPLATES = Path(__file__).parent / "templates"
 
 
 def build_document(results: Results) -> Document:
-    record, words = results["record"], Wording(results)
+    record, words = results["record"], ReportVoice(results)
     data = (
         f"snapshot {record['snapshot']} of {PurePath(record['database']).name}"
         if record["database"]
@@ -28,12 +28,15 @@ def build_document(results: Results) -> Document:
     return Document(
         record["title"],
         f"Run {record['run']}, {record['created_at'][:16].replace('T', ' ')} UTC, on {data}"
-        + ", in US customary units" * (words.units == "us"),
-        "SIMULATED DATA: this report counts tests that are not real. Do not use it for design."
-        * is_simulated,
+        + (", in US customary units" if words.units == "us" else ""),
+        (
+            "SIMULATED DATA: this report counts tests that are not real. Do not use it for design."
+            if is_simulated
+            else ""
+        ),
         [
             *summary.summary_blocks(results, words),
-            *news.change_blocks(results, words),
+            *change_log.change_blocks(results, words),
             *sections.factor_blocks(results, words),
             *(block for case in results["cases"] for block in evidence.case_blocks(case, words)),
             *sections.method_blocks(results, words),

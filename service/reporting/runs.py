@@ -8,15 +8,17 @@ from typing import Any, Final
 
 import polars as pl
 
-from shearbase.api.database import Database, bundled_database, open_database, silent
+from shearbase.api.database import Database, bundled_database, open_database
 from shearbase.curation.inbox import Delivery, ingest_inbox
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.messages import silent, warning
+from shearbase.data_schema.wording import worded
 from shearbase.output.formatting import plain
 from shearbase.reporting import archive
 from shearbase.reporting.alerts import find_alerts, mark_unsent, refusals_to_alert, send_unsent
 from shearbase.reporting.cases import case_results, filter_warnings, published_results
+from shearbase.reporting.change_log import change_sentences
 from shearbase.reporting.changes import compare_runs, fingerprints
-from shearbase.reporting.news import change_sentences
 from shearbase.reporting.printed import headline_or_printed
 from shearbase.reporting.rendering import render_files
 from shearbase.reporting.results import Results, RunRecord, headline_phi, units_of
@@ -127,7 +129,7 @@ def _new_results(
     return results
 
 
-def _has_news(last: Run, study: Study, record: RunRecord, inbox: list[Delivery]) -> bool:
+def _has_changed(last: Run, study: Study, record: RunRecord, inbox: list[Delivery]) -> bool:
     if units_of(last.results["record"]) != study.units:
         return True
     return bool(refusals_to_alert(last.results, inbox, study.alerts)) or any(
@@ -158,7 +160,8 @@ def report(
         last = next((open_run(path) for path in archive.run_folders(folder)[-1:]), None)
         if snapshot and last and snapshot < last.results["record"]["snapshot"]:
             raise InputError(
-                f"The last run in {folder} is of a later snapshot. To look back, use a new --out."
+                f"The last run in {folder} is of a later snapshot. "
+                + worded("To look back, use a new {@out}.")
             )
         inbox = (
             ingest_inbox(database.path, study.inbox, study.mapping, progress)
@@ -166,27 +169,27 @@ def report(
             else []
         )
         database = open_database(database.path, snapshot=snapshot)
-        messages = [f"Inbox, {row['file']} was {row['status']}. {row['detail']}" for row in inbox]
+        messages = [f"Inbox, {row['file']} was {row['status']}. " + row["detail"] for row in inbox]
         database.verify()
         study = _with_cases(study, database, include_simulated)
         record, inputs = _record(study, database, last)
         warnings = filter_warnings(database, study.case)
         is_due = force or (last is not None and last.results.get("warnings", []) != warnings)
-        if last and not is_due and not _has_news(last, study, record, inbox):
+        if last and not is_due and not _has_changed(last, study, record, inbox):
             run = last
             messages.append(
                 f"Nothing has changed since run {int(last.folder.name)}, so there is no new "
-                "run; --force makes one."
+                + worded("run[[; {@force} makes one]].")
             )
         else:
             results = _new_results(study, database, record, last, inbox, warnings, progress)
             progress("Typesetting")
             run = Run(folder / "runs" / f"{results['record']['run']:04d}", results, True)
             archive.write_run(run.folder, render_files(results) | inputs)
-            messages = [*run.changes, *messages, *(f"ALERT: {alert}" for alert in run.alerts)]
+            messages = [*run.changes, *messages, *("ALERT: " + alert for alert in run.alerts)]
             if run.alerts and study.alerts.command:
                 mark_unsent(run.folder)
-        messages += (f"Warning: {warning}" for warning in warnings)
+        messages += (warning("unmatched-filter", "{what}", what=what) for what in warnings)
         messages += archive.publish_newest(folder, run.folder)
         messages += send_unsent(
             folder, study.alerts.command, Path(config).parent if config else None
@@ -234,7 +237,7 @@ def rerun(folder: str | Path, *, db: str | Path | None = None) -> pl.DataFrame:
     if fingerprints(database) != record["tests"]:
         raise InputError(
             f"Snapshot {record['snapshot']} of {path or 'the bundled tests'} is not the data "
-            "of that run. Check --db."
+            + worded("of that run. Check {@db}.")
         )
     rows, corrected = [], _CORRECTED if record["version"] == "0.1.0" else ()
     for spec, then in zip(record["cases"], run.results["cases"], strict=True):

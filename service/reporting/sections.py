@@ -23,7 +23,7 @@ from shearbase.reporting.results import (
     Results,
     calibrated,
 )
-from shearbase.reporting.wording import Wording
+from shearbase.reporting.voice import ReportVoice
 
 
 def _departs_from_paper(case: CaseResults) -> bool:
@@ -38,7 +38,7 @@ def _departs_from_paper(case: CaseResults) -> bool:
 def _grid(
     caption: str,
     sets: Sequence[CaseResults | PrintedSet],
-    words: Wording,
+    words: ReportVoice,
     starred: Sequence[str] = (),
 ) -> Table:
     """The layout of the paper's Table 5, by each set's first method."""
@@ -50,7 +50,7 @@ def _grid(
         for row in one["factors"]:
             if row["method"] == first["method"]:
                 lines[words.load(row)][row["beta"]] = row
-        name = one["name"] + " *" * (one["name"] in starred)
+        name = one["name"] + (" *" if one["name"] in starred else "")
         lead = [
             name,
             str(one["n"]),
@@ -84,7 +84,7 @@ def _grid(
     return Table(caption, header, rows, [i not in (0, 5) for i in range(len(header))], marked)
 
 
-def _headline_row(case: CaseResults, head: Factor, words: Wording) -> dict[str, str]:
+def _headline_row(case: CaseResults, head: Factor, words: ReportVoice) -> dict[str, str]:
     worth = head.get("n_effective")
     return {
         "Case": case["name"],
@@ -99,7 +99,7 @@ def _headline_row(case: CaseResults, head: Factor, words: Wording) -> dict[str, 
     }
 
 
-def factor_blocks(results: Results, words: Wording) -> Iterator[Block]:
+def factor_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
     yield Heading("Resistance factors")
     yield Paragraph(
         "A shaded φ is below the current factor before rounding, so that factor misses the target.",
@@ -157,7 +157,7 @@ def factor_blocks(results: Results, words: Wording) -> Iterator[Block]:
     )
 
 
-def method_blocks(results: Results, words: Wording) -> Iterator[Block]:
+def method_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
     yield Heading("Method and sources")
     yield Paragraph(
         "P is tested over predicted strength, with mean Pm and coefficient of variation VP. "

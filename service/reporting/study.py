@@ -179,7 +179,7 @@ def _checked(case: Case, folder: Path, where: str) -> Case:
         key = "system, protocol or where"
         apply_filters(pl.DataFrame(schema=SCHEMAS["tests"]), case.conditions(None))
     except InputError as error:
-        raise InputError(f"{where}.{key}: {error}") from None
+        raise InputError(f"{where}.{key}: " + error.message) from None
     return case
 
 

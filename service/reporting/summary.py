@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from shearbase.data_schema.messages import with_code
 from shearbase.output.charts import committee
 from shearbase.reporting.alerts import refused_files
+from shearbase.reporting.change_log import change_sentences
 from shearbase.reporting.document import (
     Block,
     Bullets,
@@ -15,7 +17,6 @@ from shearbase.reporting.document import (
     figures,
     fixed,
 )
-from shearbase.reporting.news import change_sentences
 from shearbase.reporting.printed import stand_ins
 from shearbase.reporting.results import (
     CaseResults,
@@ -25,23 +26,22 @@ from shearbase.reporting.results import (
     Row,
     calibrated,
 )
-from shearbase.reporting.wording import Wording
+from shearbase.reporting.voice import ReportVoice
 from shearbase.results.headline import qualifiers, verdict
-from shearbase.results.objections import UNMEASURED
 from shearbase.results.titles import METHOD_TITLES
 
 _CASES_A_CHART = 7
 
 
-def _verdict(case: CaseResults, head: Factor, words: Wording) -> str:
+def _verdict(case: CaseResults, head: Factor, words: ReportVoice) -> str:
     confidence = case["provenance"]["confidence"]
     programs = len({test["program"] for test in case["tests"]})
     beside = qualifiers(case["n"], case.get("n_in_sample", 0), programs, "specified" in case)
     if head["method"] != "closed-form" or not head["load_model"].startswith("chapter-k"):
         beside.append(f"under {words.load(head)}, by {METHOD_TITLES[head['method']]}")
     text = verdict(head, confidence, beside)
-    return f"{case['name']}: {text}" + " The model is unconfirmed." * case.get(
-        "is_unconfirmed", False
+    return f"{case['name']}: {text}" + (
+        " The model is unconfirmed." if case.get("is_unconfirmed", False) else ""
     )
 
 
@@ -72,24 +72,29 @@ def _ladders(results: Results) -> Table:
         current = fixed(rungs[0]["current_phi"], ".2f")
         rows.append([case["name"], *_statistics(case, ".3f"), *phis, current, _survival(rungs)])
     for name, (one, factor) in stand_ins(results).items():
-        marked += [[len(rows), 4]] * (not factor["meets_target"])
+        marked += [[len(rows), 4]] if not factor["meets_target"] else []
         phi = [fixed(factor["phi"], ".2f"), *"–" * (len(steps) - 1)]
         current = fixed(one["current_phi"], ".2f")
         rows.append([f"{name}, as printed\u00a0†", *_statistics(one, ".2f"), *phi, current, "–"])
     header = ["Case", "n", "Pm", "VP", *steps, "Current φ", "Meets at last step?"]
     caption = "The ladder: φ after each objection, added to those on its left"
-    caption += "; shaded where the current φ misses" * bool(marked)
+    caption += "; shaded where the current φ misses" if marked else ""
     return Table(caption, header, rows, [i > 0 for i in range(len(header))], marked)
 
 
 def _ladder_blocks(results: Results) -> Iterator[Block]:
     cases = [case for case, _ in calibrated(results)]
     yield _ladders(results)
-    notes = [
-        "The steps set aside walls over 2:1, allow for differences between test programs, and "
-        "scale each test down to the specified steel. Pm and VP are the mean and coefficient of "
-        "variation of tested over predicted strength, in the n tests behind the verdict below."
-    ] * bool(cases)
+    notes = (
+        [
+            "The steps set aside walls over 2:1, allow for differences between test programs, and "
+            "scale each test down to the specified steel. Pm and VP are the mean and coefficient "
+            "of variation of tested over predicted strength, in the n tests behind the verdict "
+            "below."
+        ]
+        if cases
+        else []
+    )
     if stand_ins(results):
         notes.append("† Printed by Zhang, Rogers and Schafer; not from this database's tests.")
     yield Paragraph(" ".join(notes), "small")
@@ -104,7 +109,7 @@ def _survival(rungs: list[Row]) -> str:
     return {True: "yes", False: "no", None: "–"}[rungs[-1]["meets_target"]]
 
 
-def _cautions(case: CaseResults, head: Factor, words: Wording) -> Iterator[str]:
+def _cautions(case: CaseResults, head: Factor, words: ReportVoice) -> Iterator[str]:
     others = (
         row
         for row in case["factors"]
@@ -116,9 +121,10 @@ def _cautions(case: CaseResults, head: Factor, words: Wording) -> Iterator[str]:
     if scaled := case.get("specified"):
         sentence = verdict(scaled, case["provenance"]["confidence"])
         yield f"at the specified steel, before the program effect, {sentence}"
-    if UNMEASURED in (remark := case["diagnoses"]["ladder"][-1]["remark"]):
-        yield f"in the ladder's last step, {remark}."
-    if any("too few to trust" in note for note in case["notes"]):
+    *_, before, last = case["diagnoses"]["ladder"]
+    if last["n"] < before["n"]:
+        yield f"in the ladder's last step, {last['remark']}."
+    if with_code(case["notes"], "few-resampled"):
         yield "the interval rests on too few groups to trust."
 
 
@@ -145,7 +151,7 @@ def _more_tests_lines(cases: list[CaseResults]) -> Iterator[str]:
         yield f"With {plan}, the error of the mean would shrink by {', '.join(shares)}."
 
 
-def _shared_cautions(cases: list[tuple[CaseResults, Factor]], words: Wording) -> list[str]:
+def _shared_cautions(cases: list[tuple[CaseResults, Factor]], words: ReportVoice) -> list[str]:
     """Each caution is said once, with the cases that it holds for."""
     names = defaultdict[str, list[str]](list)
     for case, head in cases:
@@ -159,11 +165,11 @@ def _shared_cautions(cases: list[tuple[CaseResults, Factor]], words: Wording) ->
     return [*lines, *_outlier_lines(alone), *_more_tests_lines(alone)]
 
 
-def summary_blocks(results: Results, words: Wording) -> Iterator[Block]:
+def summary_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
     if results["alerts"]:
         yield Bullets([f"Alert. {words.say(alert)}" for alert in results["alerts"]], "alert")
     if warnings := results.get("warnings"):
-        yield Bullets([f"Warning. {warning}" for warning in warnings], "alert")
+        yield Bullets([f"Warning. {words.say(warning)}" for warning in warnings], "alert")
     yield Heading("Summary")
     cases, printed = calibrated(results), stand_ins(results)
     if cases or printed:
@@ -178,9 +184,7 @@ def summary_blocks(results: Results, words: Wording) -> Iterator[Block]:
         if not case["headline"] and case["name"] not in printed
     ]:
         lines.append(f"Too few tests in this database for a result: {'; '.join(lacking)}.")
-    if any(
-        "simulated tests were left out" in n for case in results["cases"] for n in case["notes"]
-    ):
+    if any(with_code(case["notes"], "simulated-left-out") for case in results["cases"]):
         lines.append("The database also holds simulated tests, which were left out.")
     yield Bullets(lines, "verdict")
     if cautions := _shared_cautions(cases, words):

@@ -7,17 +7,18 @@ import polars as pl
 
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.data_schema.units import conversion_factor, display_unit
+from shearbase.data_schema.vocabulary import term_words
+from shearbase.data_schema.wording import Text
 from shearbase.output.formatting import in_units
-from shearbase.reporting import news
+from shearbase.reporting import change_log
 from shearbase.reporting.archive import headline_table
 from shearbase.reporting.document import Document
 from shearbase.reporting.printed import headline_or_printed
 from shearbase.reporting.results import TEST_CHANGES, Results, Row, frame, has_asd, is_canadian
-from shearbase.reporting.wording import Wording
+from shearbase.reporting.voice import ReportVoice
 from shearbase.results.titles import METHOD_TITLES
 
 _CASE_TABLES: Final = ("factors", "entries", "tests", "left_out", "sources")
-_SENTENCES = ("entry", "assembly", "reason", "system", "omega_basis")
 
 
 def _without_omega(rows: Sequence[Mapping[str, Any]], is_asd: bool) -> list[Row]:
@@ -27,27 +28,24 @@ def _without_omega(rows: Sequence[Mapping[str, Any]], is_asd: bool) -> list[Row]
     ]
 
 
-def _trend(row: Row, words: Wording) -> Row:
+def _trend(row: Row, words: ReportVoice) -> Row:
     unit = TEST_FIELDS[row["field"]].unit
     factor = conversion_factor(unit, display_unit(unit, words.units)) if unit else 1
     scales = {"low": factor, "high": factor, "slope": 1 / factor}
     scaled = {key: row[key] * by for key, by in scales.items() if row[key] is not None}
-    return row | scaled | {"field": words.field(row["field"])}
+    return row | scaled | {"field": words.heading(row["field"])}
 
 
-def _entry(row: Row, words: Wording) -> Row:
-    row = row | {"spacing": words.say(f"at {row['spacing']}").removeprefix("at ")}
+def _entry(row: Row, words: ReportVoice) -> Row:
+    row = row | {"system": term_words(row["system"])}
     if words.units == "si":
         return row
     nominal = row["nominal"] * conversion_factor(row["nominal_unit"], "plf")
     return row | {"nominal": nominal, "nominal_unit": "plf"}
 
 
-def _for_readers(table: pl.DataFrame, words: Wording) -> pl.DataFrame:
+def _for_readers(table: pl.DataFrame, words: ReportVoice) -> pl.DataFrame:
     titles = {"load_model": words.loads, "model": words.models, "method": METHOD_TITLES}
-    for name in _SENTENCES:
-        if name in table.columns:
-            titles[name] = {text: words.say(text) for text in table[name].drop_nulls().unique()}
     titled = table.with_columns(
         pl.col(name).replace(mapping)
         for name, mapping in titles.items()
@@ -57,17 +55,20 @@ def _for_readers(table: pl.DataFrame, words: Wording) -> pl.DataFrame:
 
 
 def sheets(results: Results, document: Document) -> dict[str, pl.DataFrame]:
-    cases, changes, words = results["cases"], results["changes"], Wording(results)
+    cases, changes, words = results["cases"], results["changes"], ReportVoice(results)
 
     def across(rows_of: Mapping[str, Sequence[Mapping[str, Any]]]) -> pl.DataFrame:
-        return frame([{"case": name, **row} for name, rows in rows_of.items() for row in rows])
+        named = ({"case": name, **row} for name, rows in rows_of.items() for row in rows)
+        return frame(
+            [{k: words.say(v) if isinstance(v, Text) else v for k, v in r.items()} for r in named]
+        )
 
     about = [
         document.title,
         document.subtitle,
         document.banner,
         *map(words.say, results["alerts"]),
-        *news.change_sentences(results),
+        *change_log.change_sentences(results),
         *(f"{c['name']}: {words.say(note)}" for c in cases for note in c["notes"]),
     ]
     topics = dict.fromkeys(topic for case in cases for topic in case["diagnoses"])

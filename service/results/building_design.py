@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from shearbase.analytics.buildings.stick import Stick, push, stick_of
 from shearbase.analytics.collapse import shape_factor
 from shearbase.analytics.hysteresis.stewart import UNCONFIRMED, Stewart
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.messages import note, warning
+from shearbase.data_schema.wording import worded
 from shearbase.output.charts import buildings as charts
 from shearbase.output.charts.style import save
 from shearbase.results.fits import Fits
@@ -35,7 +38,7 @@ class BuildingDesign(Result):
     def save_plot(self, path: str | Path, *, units: str = "si") -> None:
         """The pushover curve, as .png, .svg or .pdf."""
         name, shear, origin = self.summary.select("building", "base_shear_kn", "origin").row(0)
-        title = "SIMULATED DATA, " * (origin == "simulated") + name
+        title = ("SIMULATED DATA, " if origin == "simulated" else "") + name
         save(charts.pushover(self.pushover, shear, units) | {"title": title}, Path(path))
 
 
@@ -50,8 +53,14 @@ class Loaded:
 
     def failure_warnings(self, drift_limit_pct: float) -> list[str]:
         return [
-            f"Warning: {test_id} failed or ended at a drift of {drift:.2f}%, and its spring keeps "
-            f"its strength up to {drift_limit_pct:g}%, which is unsafe. Lower the drift limit."
+            warning(
+                "past-failure",
+                "{test} failed or ended at a drift of {drift:.2f}%, and its spring keeps its "
+                "strength up to {limit:g}%, which is unsafe. Lower the drift limit.",
+                test=test_id,
+                drift=drift,
+                limit=drift_limit_pct,
+            )
             for test_id, drift in self.failures.items()
             if drift < drift_limit_pct
         ]
@@ -68,13 +77,20 @@ def _tested_wall(wall: Wall, test: dict[str, Any], fits: Fits) -> tuple[Wall, st
     spring = fits.springs[row["test_id"]]
     assert isinstance(spring, Stewart)
     whose = "as given" if wall.strength_kn_per_m else "its yield, not scaled to the specified steel"
-    note = (
-        f"{'SIMULATED DATA: ' * (test['origin'] == 'simulated')}The spring of {wall.test} was "
-        f"fitted with an rms of {row['rms']:.1%} and a peak error of {row['peak_error']:+.1%}. Its "
-        f"strength, {strength:.3g} kN/m, is {whose}. {row['warning'] or ''}"
+    said = note(
+        "fitted-spring",
+        "{label}The spring of {test} was fitted with an rms of {rms:.1%} and a peak error of "
+        "{error:+.1%}. Its strength, {strength:.3g kN/m}, is {whose}.{warning}",
+        label="SIMULATED DATA: " if test["origin"] == "simulated" else "",
+        test=wall.test,
+        rms=row["rms"],
+        error=row["peak_error"],
+        strength=strength,
+        whose=whose,
+        warning=f" {row['warning']}" if row["warning"] else "",
     )
     sizes = {name: test[name] for name in ("height_mm", "length_mm")}
-    return replace(wall, spring=spring, strength_kn_per_m=strength, **sizes), note.strip()
+    return replace(wall, spring=spring, strength_kn_per_m=strength, **sizes), said
 
 
 def load(name: str | Path, fit_test: FitTest) -> Loaded:
@@ -87,12 +103,12 @@ def load(name: str | Path, fit_test: FitTest) -> Loaded:
                 raise InputError("give a spring or a test, and not both.")
             if wall.test:
                 test, fits = fit_test(wall.test)
-                walls[key], note = _tested_wall(wall, test, fits)
-                notes.append(note)
+                walls[key], said = _tested_wall(wall, test, fits)
+                notes.append(said)
                 failures[wall.test] = test["failure_drift_pct"] or math.inf
                 origin = "simulated" if test["origin"] == "simulated" else origin
         except InputError as error:
-            raise InputError(f"{name}: wall.{key}.test: {error}") from None
+            raise InputError(f"{name}: wall.{key}.test: " + error.message) from None
         spring, strength = walls[key].spring, walls[key].strength_kn_per_m or 0
         if (
             spring
@@ -134,41 +150,36 @@ def summary_of(
 
 def design_warnings(found: Design) -> Iterator[str]:
     building, code = found.building, found.building.code
+    warn = partial(warning, name=building.name, factor=building.phi)
     if found.top_force and building.top_force != "applied":
-        yield (
-            f"{building.name} leaves out the top force Ft of {found.top_force:.1f} kN, as the "
-            "thesis did."
-        )
+        said = "{name} leaves out the top force Ft of {force:.1f kN}, as the thesis did."
+        yield note("top-force", said, name=building.name, force=found.top_force)
     if found.period > (longest := code.longest_period_share * code_period(building)) * 1.001:
-        yield (
-            f"Warning: the design period of {building.name} is over the code's limit of "
-            f"{longest:.2f} s."
-        )
+        said = "the design period of {name} is over the code's limit of {longest:.2f} s."
+        yield warn("long-period", said, longest=longest)
     (first, *_, last), needed = building.spectrum.periods_s, max(found.period, 2)
     if first > 0.2 or last < needed:
-        yield (
-            f"Warning: the spectrum of {building.name} runs from {first:g} to {last:g} s, and was "
-            f"taken as level beyond. The design and the records need 0.2 to {needed:.3g} s."
+        said = (
+            "the spectrum of {name} runs from {first:g} to {last:g} s, and was taken as level "
+            "beyond. The design and the records need 0.2 to {needed:.3g} s."
         )
+        yield warn("short-spectrum", said, first=first, last=last, needed=needed)
     for number, (storey, height) in enumerate(
         zip(building.storey, found.wall_heights, strict=True), 1
     ):
         wall, ratio = building.wall_of(storey), 1000 * height / building.wall_length_mm
         if ratio > max(_SLENDERER * (own := wall.height_mm / wall.length_mm), 2):
-            yield (
-                f"Warning: the walls of storey {number} of {building.name} are {ratio:.1f}:1, and "
-                f"their spring is of a wall of {own:.1f}:1. Their strength was not reduced for it."
+            said = (
+                "the walls of storey {number} of {name} are {ratio:.1f}:1, and their spring is of "
+                "a wall of {own:.1f}:1. Their strength was not reduced for it."
             )
+            yield warn("slender", said, number=number, ratio=ratio, own=own)
     if building.most_walls and found.walls.max() > building.most_walls:
-        yield (
-            f"Warning: at phi = {building.phi:g}, {building.name} needs {found.walls.max():.0f} "
-            f"walls in a storey, and {building.most_walls} fit."
-        )
+        said = "at {phi} = {factor:g}, {name} needs {count:.0f} walls in a storey, and {most} fit."
+        yield warn("walls-do-not-fit", said, count=found.walls.max(), most=building.most_walls)
     if (found.drifts > code.drift_limit).any():
-        yield (
-            f"Warning: at phi = {building.phi:g}, a design drift of {building.name} is over "
-            f"{code.drift_limit:.1%}."
-        )
+        said = "at {phi} = {factor:g}, a design drift of {name} is over {limit:.1%}."
+        yield warn("large-drift", said, limit=code.drift_limit)
 
 
 def design_building(loaded: Loaded, phi: float | None) -> BuildingDesign:
@@ -194,8 +205,9 @@ def design_building(loaded: Loaded, phi: float | None) -> BuildingDesign:
     notes = [
         *loaded.notes,
         *loaded.failure_warnings(100 * building.code.drift_limit),
-        f"{building.name}: Rd = {building.rd:g}, Ro = {building.ro:g}, phi = {building.phi:g}, by "
-        "the 2005 NBCC as Balh (2010) applies it. Shears include torsion and notional loads. "
+        f"{building.name}: Rd = {building.rd:g}, Ro = {building.ro:g}, "
+        + worded("{phi} = {value:g}, by ", value=building.phi)
+        + "the 2005 NBCC as Balh (2010) applies it. Shears include torsion and notional loads. "
         "period_s is the model's first, without P-delta.",
         "The drifts are by AISI S213's equation for steel sheet, which is unconfirmed; they are "
         "blank for a wall with no sheathing_mm, stud_mm and spacing_mm.",

@@ -7,6 +7,7 @@ import polars as pl
 from shearbase.analytics.collapse import CATEGORIES, acceptance, shape_factor, total_uncertainty
 from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.errors import InputError, require_choice
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.tables.collapse import read_collapse_table
 from shearbase.results.result import Result
 
@@ -37,14 +38,18 @@ def p695(
         )
     elif beta_total is None or {beta_record, beta_design, beta_test, beta_model} != {None}:
         raise InputError(
-            "Give either --beta-total, or --beta-design, --beta-test and --beta-model."
+            worded("Give either {@beta_total}, or {@beta_design}, {@beta_test} and {@beta_model}.")
         )
     records, unused = read_collapse_table(Path(path))
     if ("ssf" in records.columns) == bool(category):
         raise InputError(
-            f"{path} gives ssf, so leave --category out."
+            worded("{path} gives ssf, so leave {@category} out.", path=path)
             if category
-            else f"To compute SSF for {path}, give --category: {', '.join(CATEGORIES)}."
+            else worded(
+                "To compute SSF for {path}, give {@category}: {known}.",
+                path=path,
+                known=", ".join(CATEGORIES),
+            )
         )
     if category:
         require_choice("category", category, CATEGORIES)
@@ -56,7 +61,7 @@ def p695(
     notes = (
         "s_ct is the median of the lognormal fitted to an archetype's rows; a single row is "
         "taken as its median.",
-        *[f"Columns that were not used: {', '.join(unused)}."] * bool(unused),
+        *([f"Columns that were not used: {', '.join(unused)}."] if unused else []),
         f"Performance groups: {table['group'].n_unique()}; a column named `group` sets them.",
         f"The system {'passes' if table['group_passes'].all() else 'fails'} at a total "
         f"uncertainty of {beta_total:.3f}.",

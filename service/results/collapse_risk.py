@@ -19,6 +19,8 @@ from shearbase.analytics.collapse import acceptable_margin, collapse_probability
 from shearbase.analytics.hysteresis.stewart import UNCONFIRMED
 from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.errors import InputError, require_choice
+from shearbase.data_schema.messages import counting, warning
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.ground_motions import read_records
 from shearbase.output.charts import buildings as charts
 from shearbase.output.charts.style import Chart, save
@@ -77,7 +79,7 @@ class Collapse(Result):
     def save_plots(self, folder: str | Path, ending: str = ".png") -> None:
         """IDA and fragility plots of each design, and one of the probability against phi."""
         (folder := Path(folder)).mkdir(parents=True, exist_ok=True)
-        mark = "SIMULATED DATA, " * ("simulated" in self.table["origin"])
+        mark = "SIMULATED DATA, " if "simulated" in self.table["origin"] else ""
         for number, (building, phi) in enumerate(
             self.table.select("building", "phi").iter_rows(), 1
         ):
@@ -195,15 +197,24 @@ def _verdicts(table: pl.DataFrame, uncertainty: float) -> Iterator[str]:
     each, mean = (acceptable_margin(uncertainty, chance) for chance in (0.2, 0.1))
     for (group,), rows in table.group_by("group", maintain_order=True):
         passed = rows.filter("group_passes")["phi"].unique().sort()
-        outcome = f"passes at phi = {', '.join(f'{phi:g}' for phi in passed)}"
+        outcome: str = worded(
+            "passes at {phi} = {values}", values=", ".join(f"{phi:g}" for phi in passed)
+        )
         if passed.is_empty():
-            outcome = "fails" + " on the mean, though each building passes" * rows["passes"].all()
+            outcome = "fails" + (
+                " on the mean, though each building passes" if rows["passes"].all() else ""
+            )
         yield (
             f"FEMA P695, group {group!r} of {rows['building'].n_unique()} building(s): it "
-            f"{outcome}. Each needs an ACMR of {each:.2f}, and their mean {mean:.2f}."
+            + outcome
+            + f". Each needs an ACMR of {each:.2f}, and their mean {mean:.2f}."
         )
     if count := table["not_converged"].sum():
-        yield f"Warning: {count} runs did not converge. Each counts as a collapse."
+        yield warning(
+            "not-converged",
+            "{count} runs did not converge. Each counts as a collapse.",
+            count=count,
+        )
     if count := table["never_collapsed"].sum():
         yield f"In {count} cases a record brought no collapse up to intensity {ida.HIGHEST:g}."
 
@@ -222,7 +233,11 @@ def _basis(analysis: Analysis, cases: list[_Case], shaking: list[motions.Motion]
         )
     elif outside := {c.key["building"] for c in cases if not 0.15 <= c.stick.periods[0] <= 2}:
         names = ", ".join(sorted(outside))
-        yield f"Warning: the periods of {names} lie outside the range of the scaling."
+        yield warning(
+            "scaling-range",
+            "the periods of {names} lie outside the range of the scaling.",
+            names=names,
+        )
     yield (
         f"{len(shaking)} records, {way}; {analysis.damping_pct:g}% Rayleigh damping. s_ct is their "
         "median intensity at collapse, over the design spectrum. The probability is at that "
@@ -261,7 +276,11 @@ def analyse(
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for (case, motion, scale), found in zip(jobs, pool.map(run, jobs), strict=True):
             traces.append(found)
-            progress(f"Analysed {len(traces):,} of {len(jobs):,} records")
+            progress(
+                counting(
+                    "Analysed {done:,} of {total:,} records", done=len(traces), total=len(jobs)
+                )
+            )
             intensity = found.intensity if math.isfinite(found.intensity) else None
             key = (*case.key.values(), motion.name)
             each.append((*key, scale, intensity, found.storey, found.diverged))
@@ -277,7 +296,7 @@ def analyse(
     notes += [n for one in buildings for n in one.failure_warnings(analysis.drift_limit_pct)]
     notes += [note for case in cases for note in design_warnings(case.design)]
     if skipped:
-        names = ", ".join(skipped[:12]) + "…" * (len(skipped) > 12)
+        names = ", ".join(skipped[:12]) + ("…" if len(skipped) > 12 else "")
         notes.append(f"Passed over, as vertical or no record: {names}.")
     notes += [*_basis(analysis, cases, shaking), *_verdicts(table, analysis.beta_total), *advice]
     keys = {"building": pl.String, "phi": pl.Float64, "record": pl.String}

@@ -6,6 +6,8 @@ from shearbase.analytics.matching import in_sample
 from shearbase.analytics.reliability.closed_form import MIN_TESTS
 from shearbase.analytics.reliability.settings import ReliabilityOptions
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.messages import as_message
+from shearbase.data_schema.wording import worded
 from shearbase.results.factors import calibrate_sample, choice_warnings
 from shearbase.results.headline import describe_headline, headline_settings
 from shearbase.results.ratios import Ratios
@@ -14,7 +16,7 @@ from shearbase.results.result import Result
 
 def compare_models(matches: list[Ratios], options: ReliabilityOptions) -> Result:
     if len(matches) < 2:
-        raise InputError("A comparison takes at least two models. Repeat --model.")
+        raise InputError(worded("A comparison takes at least two models.[[ Repeat {@model}.]]"))
     shared = set.intersection(*(set(matched.counted["test_id"]) for matched in matches))
     if len(shared) < MIN_TESTS:
         counts = ", ".join(f"{matched.model.name} {matched.counted.height}" for matched in matches)
@@ -49,9 +51,9 @@ def compare_models(matches: list[Ratios], options: ReliabilityOptions) -> Result
         )
         notes += [describe_headline(settings), *result.notes]
         notes += [
-            f"{matched.model.name}, on its own: {note}"
-            for note in (*matched.notes, *choice_warnings(matched, narrowed))
-            if note not in matched.selected.notes
+            as_message(one).after(worded("{model:title}, on its own: ", model=matched.model))
+            for one in (*matched.notes, *choice_warnings(matched, narrowed))
+            if one not in matched.selected.notes
         ]
     provenance = (
         matches[0].provenance | dict(result.provenance) | {"model": [row["model"] for row in rows]}

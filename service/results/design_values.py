@@ -1,7 +1,7 @@
 """Design values from a selection of tests, and the strength table that they make."""
 
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,9 +13,12 @@ from shearbase.analytics.models.interface import StrengthModel
 from shearbase.analytics.models.strength_table import StrengthTable
 from shearbase.data_schema.checks import require_between, require_positive
 from shearbase.data_schema.config import build_config
-from shearbase.data_schema.designations import nominal_spacing_mm
+from shearbase.data_schema.designations import grade_ksi, nominal_spacing_mm
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.headers import resolve_test_field
+from shearbase.data_schema.messages import note, with_code
+from shearbase.data_schema.registry import STEEL_PARTS
+from shearbase.data_schema.wording import FieldName, Term, Text, field_names, worded
 from shearbase.ingest.tables.starter import toml_text
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
@@ -75,7 +78,10 @@ class DesignValues(Result):
             f"{row['n']} tests."
             for row in entries.filter(pl.col("n_used") < pl.col("n")).iter_rows(named=True)
         ]
-        if "Grade" in family:
+        if any(
+            wall[f"{part}_nominal_fy_mpa"] and grade_ksi(wall[f"{part}_nominal_fy_mpa"])
+            for part in STEEL_PARTS
+        ):
             caveats.append(f"A table does not check the steel grade; this row is for: {family}.")
         if caveats:
             values["caveat"] = toml_text(" ".join(caveats))
@@ -83,12 +89,16 @@ class DesignValues(Result):
 
     def _toml(self, name: str) -> str:
         if self.provenance["by"] != "configuration":
-            raise InputError("A strength table needs groups by configuration. Leave --by out.")
+            raise InputError(
+                worded("A strength table needs groups by configuration.[[ Leave {@by} out.]]")
+            )
         used = self.tests.drop_nulls("strength")
-        caveats = ["SIMULATED DATA: this table was derived from tests that are not real."] * (
-            "simulated" in used["origin"]
+        caveats = (
+            ["SIMULATED DATA: this table was derived from tests that are not real."]
+            if "simulated" in used["origin"]
+            else []
         )
-        caveats += [note for note in self.notes if "uncorrected" in note]
+        caveats += with_code(self.notes, "uncorrected")
         citation = f"Derived the {self.provenance['method']} way. {self.notes[0]}"
         standard = find_model(_STANDARDS[self.provenance["method"]])
         lines = [
@@ -111,14 +121,15 @@ class DesignValues(Result):
             assembly = tuple(line for line in row if not line.startswith(_ROW_VALUES))
             if families.setdefault(assembly, family) != family:
                 raise InputError(
-                    f"A table cannot tell {family!r} from {families[assembly]!r}. Keep one of "
-                    "them with --where."
+                    f"A table cannot tell {family!r} from {families[assembly]!r}. "
+                    + worded("Keep one of them with {@where}.")
                 )
             lines += ["", *row]
         if "[[row]]" not in lines:
             raise InputError(
-                "No group makes a table row, which needs edge_spacing_mm, "
-                f"{', '.join(_ROW_FIELDS)}."
+                "No group makes a table row, which needs "
+                + field_names(("edge_spacing_mm", *_ROW_FIELDS))
+                + "."
             )
         return "\n".join(lines) + "\n"
 
@@ -138,48 +149,62 @@ class DesignValues(Result):
         path.write_text(self._toml(path.stem), encoding="utf-8")
 
 
-def _notes(walls: pl.DataFrame, groups: pl.DataFrame, method: str, phi: float) -> list[str]:
+def _notes(walls: pl.DataFrame, groups: pl.DataFrame, method: str, phi: float) -> Iterator[str]:
     column, used = design.BASES[method], walls.drop_nulls("strength")
-    way = (
-        "EEEP yield, with steel sheet corrected to specified material"
+    yield note(
+        "method",
+        "Nominal strength is EEEP yield, with steel sheet corrected to specified material; "
+        "protocols weigh equally. Ratios use {phi} = {value:g}."
         if method == "canadian"
-        else "the mean peak"
+        else "Nominal strength is the mean peak; protocols weigh equally. {phi} = {value:g}.",
+        value=phi,
     )
+    if method == "us":
+        yield note(
+            "method",
+            "Overstrength is blank: over the mean peak it is 1 by construction. So are the factor "
+            "of safety and Ro, which would only restate {phi}.",
+        )
     counted = {
-        f"Tests with no {column}, which add nothing to a nominal strength": walls.height
-        - used.height,
-        "Tests over 2:1, which serve only the 2w/h check": used.filter(design.IS_SLENDER).height,
-        "Tests that lack a measured or specified sheet thickness or Fu and stay uncorrected for "
-        "it, which may overstate the strength": used["correction"].null_count(),
-        "Groups whose strength, overstrength and Ro rest on only some of their tests, which may "
-        "not be typical; see n_used": groups.filter(
-            pl.col("n_used").is_between(1, pl.col("n") - 1)
-        ).height,
-        "Groups that rest on a single test": groups.filter(n_used=1).height,
+        "no-strength": (
+            worded(
+                "Tests with no {name:field}, which add nothing to a nominal strength", name=column
+            ),
+            walls.height - used.height,
+        ),
+        "slender": (
+            "Tests over 2:1, which serve only the 2w/h check",
+            used.filter(design.IS_SLENDER).height,
+        ),
+        "uncorrected": (
+            "Tests that lack a measured or specified sheet thickness or Fu and stay uncorrected "
+            "for it, which may overstate the strength",
+            used["correction"].null_count(),
+        ),
+        "partly-used": (
+            "Groups whose strength, overstrength and Ro rest on only some of their tests, which "
+            "may not be typical; see " + Text(Term("n_used", "“Tests used”")),
+            groups.filter(pl.col("n_used").is_between(1, pl.col("n") - 1)).height,
+        ),
+        "single-test": ("Groups that rest on a single test", groups.filter(n_used=1).height),
     }
-    ratios = f"Ratios use phi = {phi:g}." if method == "canadian" else f"phi = {phi:g}."
-    blanks = (
-        "Overstrength is blank: over the mean peak it is 1 by construction. So are the factor of "
-        "safety and Ro, which would only restate phi."
-    )
-    return [
-        f"Nominal strength is {way}; protocols weigh equally. {ratios}",
-        *([blanks] if method == "us" else []),
-        *(f"{what}: {count}." for what, count in counted.items() if count),
-    ]
+    for code, (what, count) in counted.items():
+        if count:
+            yield note(code, "{what}: {count}.", what=what, count=count)
 
 
 def _usable(walls: pl.DataFrame, by: str) -> tuple[pl.DataFrame, list[str]]:
     protocol = pl.col("protocol")
     lacks = {
-        by: pl.col("group").is_null() & ~design.IS_SLENDER,
+        Text(FieldName(by)): pl.col("group").is_null() & ~design.IS_SLENDER,
         "height or length, and so may be slender": pl.col("aspect_ratio").is_null(),
         "protocol to weigh them by": protocol.is_null() & (protocol.count().over("group") > 0),
     }
-    notes = []
+    notes: list[str] = []
     for what, is_lacking in lacks.items():
         if count := walls.filter(is_lacking).height:
-            notes.append(f"Tests left out that have no {what}: {count}.")
+            said = "Tests left out that have no {what}: {count}."
+            notes.append(note("left-out", said, what=what, count=count))
         walls = walls.filter(~is_lacking)
     return walls, notes
 
@@ -206,8 +231,12 @@ def derive(
     squat = walls.filter(~design.IS_SLENDER)
     if not squat["strength"].count():
         raise InputError(
-            f"No selected wall of 2:1 or less has both {by} and {design.BASES[method]}. "
-            "Widen the selection, or change --method."
+            worded(
+                "No selected wall of 2:1 or less has both {by:field} and {result:field}. Widen the "
+                "selection, or change {@method}.",
+                by=by,
+                result=design.BASES[method],
+            )
         )
     groups = design.nominal_strengths(squat)
     # A ratio to the nominal strength is of the tests behind that strength.
@@ -235,7 +264,8 @@ def derive(
     notes += left_out
     for spacing in spacings_mm:
         if nominal_spacing_mm(spacing) not in table["spacing_mm"].to_list():
-            notes.append(f"No family was tested on both sides of {spacing:g} mm, so it has no row.")
+            said = "No family was tested on both sides of {spacing:g mm}, so it has no row."
+            notes.append(note("not-interpolated", said, spacing=spacing))
     return DesignValues(
         _without_circular(table, method).with_columns(origin),
         tuple(notes),
@@ -245,5 +275,6 @@ def derive(
         tests=_without_circular(
             pl.concat([measured, slender], how="diagonal").select(shown), method
         ),
+        phrases=design.group_phrases(walls, by, between),
         _walls=squat,
     )

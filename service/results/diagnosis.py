@@ -16,7 +16,10 @@ from shearbase.analytics.reliability.en1990 import annex_d
 from shearbase.analytics.reliability.settings import ReliabilityOptions, Settings
 from shearbase.analytics.statistics import summarize
 from shearbase.data_schema.errors import InputError, require_choice
-from shearbase.results import objections
+from shearbase.data_schema.messages import as_message
+from shearbase.data_schema.topics import TOPICS, Topic
+from shearbase.data_schema.wording import worded
+from shearbase.results import ladder
 from shearbase.results.factors import EN1990_NOTE, assumption_notes
 from shearbase.results.headline import describe_headline, headline_settings, with_phi
 from shearbase.results.ratios import Ratios
@@ -93,69 +96,73 @@ def _en1990(matched: Ratios, _: Settings) -> pl.DataFrame:
     return annex_d(pm, vp, n, (float(logs.mean()), float(logs.std(ddof=1))))
 
 
-_TOPICS: dict[str, tuple[Callable[[Ratios, Settings], pl.DataFrame], str]] = {
-    "ladder": (
-        objections.ladder,
-        "Each objection to the paper's method, added to those above it. From the program effect "
-        "on, phi is the predictive one; phi_independent leaves that effect out.",
+_WORK: dict[str, tuple[Callable[[Ratios, Settings], pl.DataFrame], str]] = {
+    Topic.LADDER: (
+        ladder.ladder,
+        worded(
+            "Each objection to the paper's method, added to those above it. From the program "
+            "effect on, {phi} is the predictive one; phi_independent leaves that effect out."
+        ),
     ),
-    "more-tests": (
-        objections.more_tests,
+    Topic.MORE_TESTS: (
+        ladder.more_tests,
         "The standard error of the mean of ln P, with more tests.",
     ),
-    "expected-strength": (
-        objections.expected_strength,
+    Topic.EXPECTED_STRENGTH: (
+        ladder.expected_strength,
         "Unscaled tested over nominal strength, for capacity design: the mean, and the value that "
         "a wall of a new program exceeds with a probability of 5%.",
     ),
-    "programs": (_programs, "Each program left out in turn."),
-    "choices": (_choices, "Each matching choice changed on its own."),
-    "trends": (
+    Topic.PROGRAMS: (_programs, "Each program left out in turn."),
+    Topic.CHOICES: (_choices, "Each matching choice changed on its own."),
+    Topic.TRENDS: (
         lambda matched, _: scatter.trends(matched.counted),
         "A straight line of P on each field; change_in_p is its rise over the tested range. The "
         "p-value treats tests as independent.",
     ),
-    "fit": (
+    Topic.FIT: (
         lambda matched, _: scatter.distribution_fit(matched.counted),
         "The Shapiro-Wilk test of P and of ln P; a small p-value speaks against the distribution.",
     ),
-    "probability-plot": (
+    Topic.PROBABILITY_PLOT: (
         lambda matched, _: scatter.probability_plot(matched.counted),
         "Each P at its normal score, beside the fitted distributions.",
     ),
-    "outliers": (
+    Topic.OUTLIERS: (
         lambda matched, _: scatter.outliers(matched.counted),
         f"Tests over {scatter.OUTLIER_SCORE:g} robust deviations from the median of ln P. They "
         "stay in every statistic.",
     ),
-    "coverage": (_coverage, "Each table entry, judged by its own tests alone."),
-    "en1990": (_en1990, EN1990_NOTE),
+    Topic.COVERAGE: (_coverage, "Each table entry, judged by its own tests alone."),
+    Topic.EN1990: (_en1990, EN1990_NOTE),
 }
 
 
 def topics_for(model: StrengthModel) -> list[str]:
-    return [topic for topic in _TOPICS if topic != "coverage" or table_of(model)]
+    return [topic for topic in TOPICS if topic != Topic.COVERAGE or table_of(model)]
 
 
 def _diagnosis(
     matched: Ratios, topic: str, options: ReliabilityOptions
 ) -> tuple[pl.DataFrame, list[str]]:
     """The table, and notes of which the first says what it shows."""
-    work, about = _TOPICS[require_choice("topic", topic, _TOPICS)]
+    work, about = _WORK[require_choice("topic", topic, TOPICS)]
     if topic not in topics_for(matched.model):
-        raise InputError(f"{matched.model.name} is no table, so it has no entries to cover.")
-    if topic != "coverage":
+        raise InputError(
+            worded("{model:title} is no table, so it has no entries to cover.", model=matched.model)
+        )
+    if topic != Topic.COVERAGE:
         require_enough_tests(matched.counted["test_id"].n_unique())
     settings = headline_settings(options, matched.model)
     table = work(matched, settings)
     if "phi" not in table.columns:
-        return table, [about]
-    if topic == "coverage" and settings.current_phi:
+        return table, [as_message(about, "about")]
+    if topic == Topic.COVERAGE and settings.current_phi:
         about += f" The current factor is {settings.current_phi:g}."
     cp = "that of each row's n" if settings.resolved_assumptions().correction else "1"
     least_vp = min(table.drop_nulls("phi")["vp"], default=math.inf)
-    notes = assumption_notes(settings, cp, least_vp, "phi in the rows below it")
-    return table, [f"{about} {describe_headline(settings)}", *notes]
+    notes = assumption_notes(settings, cp, least_vp, worded("{phi} in the rows below it"))
+    return table, [as_message(about + " " + describe_headline(settings), "about"), *notes]
 
 
 def diagnose(matched: Ratios, topic: str, options: ReliabilityOptions) -> Result:

@@ -7,7 +7,9 @@ import polars as pl
 
 from shearbase.data_schema.assembly import RESPONSE_NAMES, with_results
 from shearbase.data_schema.flags import METHOD_VERSION, Doubt, Flag, Stage
+from shearbase.data_schema.messages import as_message, note
 from shearbase.data_schema.tables import Columns
+from shearbase.data_schema.wording import Phrases, Text, phrases_of, terms, worded
 
 EXCLUDED, ACCEPTED, SOUND = "excluded", "accepted", "sound"
 LEFT_OUT, REPORTED, PARTLY = "left out", "reported values serve", "peak counts"
@@ -67,6 +69,17 @@ def _judge(codes: str, decision: str | None, accepted: str, has_peak: bool) -> t
     return verdict, doubt.words, ", ".join(causes), *parts, is_records_fault
 
 
+@lru_cache(maxsize=4096)
+def _doubt_reason(verdict: str, in_doubt: str, codes: str) -> Text:
+    value = in_doubt if verdict == PARTLY else "peak"
+    return f"its computed {value} is in doubt (" + terms(codes.split(", ")) + ")"
+
+
+def doubt_phrases(verdicts: pl.DataFrame) -> Phrases:
+    kinds = verdicts.select("verdict", "in_doubt", "doubting_flags").unique()
+    return phrases_of(_doubt_reason(*kind) for kind in kinds.iter_rows())
+
+
 def is_outdated() -> pl.Expr:
     """Of a row of `reductions`."""
     return pl.col("method_version").fill_null(1) < METHOD_VERSION
@@ -98,15 +111,13 @@ def judge(
     reason = (
         pl.when(pl.col("verdict").is_in((EXCLUDED, ACCEPTED)))
         .then(pl.format("it was {} in snapshot {}: {}", "verdict", "snapshot", "curators_reason"))
-        .when(pl.col("verdict") == PARTLY)
-        .then(pl.format("its computed {} is in doubt ({})", "in_doubt", "doubting_flags"))
-        .otherwise(pl.format("its computed peak is in doubt ({})", "doubting_flags"))
+        .otherwise(pl.Series([_doubt_reason(*row[1:4]) for row in rows], dtype=pl.String))
     )
     return (
         pl.DataFrame(rows, _JUDGED, orient="row")
         .hstack(flagged.select("snapshot", "curators_reason"))
-        .filter(pl.col("verdict") != SOUND)
         .with_columns(reason=reason)
+        .filter(pl.col("verdict") != SOUND)
     )
 
 
@@ -145,17 +156,21 @@ def doubt_notes(verdicts: pl.DataFrame) -> list[str]:
         REPORTED: "Counted by their reported values, since the record is in doubt",
         PARTLY: "With a stiffness or failure point in doubt, which is the reported one or blank",
     }
-    notes = [
-        f"{words}: {count} test(s)."
-        for verdict, words in sentences.items()
-        if (count := verdicts.filter(verdict=verdict).height)
-    ]
-    if notes:
-        notes[-1] += " `shearbase review` lists them; --include-doubtful counts them as computed."
+    counts = {verdict: verdicts.filter(verdict=verdict).height for verdict in sentences}
+    found = [verdict for verdict, count in counts.items() if count]
+    remedy = worded("[[ {$review} lists them; {@include_doubtful} counts them as computed.]]")
+    notes: list[str] = [
+        note(
+            "in-doubt", "{words}: {count} test(s).{remedy}",
+            words=sentences[one], count=counts[one], remedy=remedy if one == found[-1] else "",
+        )
+        for one in found
+    ]  # fmt: skip
     decided = verdicts.filter(pl.col("verdict").is_in((EXCLUDED, ACCEPTED)))
     for (verdict, snapshot, reason), tests in decided.group_by(
         "verdict", "snapshot", "curators_reason", maintain_order=True
     ):
         names = ", ".join(tests["test_id"])
-        notes.append(f"A curator {verdict} {names} in snapshot {snapshot}: {reason}")
+        said = f"A curator {verdict} {names} in snapshot {snapshot}: {reason}"
+        notes.append(as_message(said, "decided"))
     return notes

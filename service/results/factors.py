@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Unpack
 
 import polars as pl
 
+from shearbase.analytics.configurations import with_configuration
 from shearbase.analytics.matching import IS_SLENDER, in_sample, is_nominal
 from shearbase.analytics.models.interface import StrengthModel
 from shearbase.analytics.programs import Groups, groups_of
 from shearbase.analytics.reliability.closed_form import MIN_TESTS, require_enough_tests
 from shearbase.analytics.reliability.en1990 import annex_d
-from shearbase.analytics.reliability.factors import Sample, factor_table
+from shearbase.analytics.reliability.factors import LRFD_BASIS, Sample, factor_table
 from shearbase.analytics.reliability.intervals import (
     TRUSTED_GROUPS,
     Draws,
@@ -21,76 +23,88 @@ from shearbase.analytics.reliability.intervals import (
 )
 from shearbase.analytics.reliability.settings import ReliabilityOptions, Settings
 from shearbase.analytics.scatter import outliers
-from shearbase.analytics.statistics import correlation, summarize, with_configuration
+from shearbase.analytics.statistics import correlation, summarize
+from shearbase.data_schema.messages import note, warning
+from shearbase.data_schema.wording import Term, Text, phrases_of, worded
 from shearbase.results.headline import headline_settings, leading_target, settings_of, with_phi
 from shearbase.results.ratios import Ratios
 from shearbase.results.result import Result
 from shearbase.results.statistics import correlation_notes
 
 _FEW_PROGRAMS = 10
+_PHRASES = phrases_of([LRFD_BASIS])
 _POOLING_TOLERANCE = 0.02
-EN1990_NOTE = (
+EN1990_NOTE = note(
+    "about",
     "EN 1990 Annex D, over nominal strength, as a cross-check. It holds no load statistics, so "
-    "its design value is not phi."
+    "its design value is not {phi}.",
 )
+
+
+def _moments(c_phi: float, vq: float) -> Text:
+    return worded("{c_phi} = {mean:.3g} and VQ = {vq:.3g}", mean=c_phi, vq=vq)
 
 
 def _load_notes(settings: Settings) -> Iterator[str]:
     for model in settings.resolved_load_models():
-        stated = "C_phi = {:.3g} and VQ = {:.3g}".format(*model.moments)
+        said, stated = partial(note, "loads", model=model), _moments(*model.moments)
         if settings.c_phi is not None or settings.vq is not None:
-            yield f"As given, {model.name} has {stated}."
+            yield said("As given, {model:title} has {stated}.", stated=stated)
         if set(settings.methods) == {"closed-form"}:
             if settings.distribution:
-                yield "--distribution has no effect on the closed form."
+                yield said("{@distribution} has no effect on the closed form.")
         elif not model.load:
-            yield (
-                f"{model.name} gives only two moments; its load is assumed {model.distribution} "
-                "(--distribution)."
+            yield said(
+                "{model:title} gives only two moments; its load is assumed {shape}"
+                "[[ ({@distribution})]].",
+                shape=model.distribution,
             )
         else:
             own = replace(model, c_phi=None, vq=None).moments
             if any(abs(a - b) > 0.005 for a, b in zip(own, model.moments, strict=True)):
-                yield (
-                    f"FORM takes the loads of {model.name}, which give C_phi = {own[0]:.3g} and "
-                    f"VQ = {own[1]:.3g}; the closed form takes the stated {stated}."
+                yield said(
+                    "FORM takes the loads of {model:title}, which give {own}; the closed form "
+                    "takes the stated {stated}.",
+                    own=_moments(*own),
+                    stated=stated,
                 )
             if settings.distribution:
-                yield f"--distribution has no effect on {model.name}, whose loads state their own."
+                yield said(
+                    "{@distribution} has no effect on {model:title}, whose loads state their own."
+                )
 
 
 def assumption_notes(settings: Settings, cp: str, least_vp: float, reach: str) -> list[str]:
     """`reach` says what the floor on VP governs, if it is above `least_vp`."""
     assumed = settings.resolved_assumptions()
-    notes = [
-        f"Assumptions ({assumed.name}): Mm = {assumed.mm:g}, VM = {assumed.vm:g}, "
-        f"Fm = {assumed.fm:g}, VF = {assumed.vf:g}, CP = {cp}."
-    ]
+    values = f"Mm = {assumed.mm:g}, VM = {assumed.vm:g}, Fm = {assumed.fm:g}, VF = {assumed.vf:g}"
+    said = "Assumptions ({assumed:title}): {values}, CP = {cp}."
+    notes: list[str] = [note("assumptions", said, assumed=assumed, values=values, cp=cp)]
     if assumed.vp_floor > least_vp:
-        notes.append(f"The floor of {assumed.vp_floor:g} on VP governs {reach}.")
+        said = "The floor of {floor:g} on VP governs {reach}."
+        notes.append(note("vp-floor", said, floor=assumed.vp_floor, reach=reach))
     return list(dict.fromkeys((*notes, *_load_notes(settings))))
 
 
-def _notes(sample: Sample, settings: Settings, draws: Draws | None) -> list[str]:
+def _notes(sample: Sample, settings: Settings, draws: Draws | None) -> Iterator[str]:
     assumed = settings.resolved_assumptions()
-    notes = assumption_notes(
+    yield from assumption_notes(
         settings,
         f"{assumed.cp(sample.n):.4g}",
         draws.interval(draws.vp)[0] if draws else sample.vp,
-        "phi" if assumed.vp_floor > sample.vp else "the interval of phi",
+        worded("{phi}" if assumed.vp_floor > sample.vp else "the interval of {phi}"),
     )
     if sample.vp > 1:
-        notes.append(f"A VP of {sample.vp:.3g} is {sample.vp:.0%}; check for a slip.")
+        yield note("large-vp", "A VP of {vp:.3g} is {vp:.0%}; check for a slip.", vp=sample.vp)
     if draws and sample.vp < 1e-9:
-        notes.append(
-            "Warning: every ratio is the same, so the interval shows nothing. Are they copies?"
-        )
+        said = "every ratio is the same, so the interval shows nothing. Are they copies?"
+        yield warning("no-scatter", said)
     if draws:
-        notes.append(
-            f"Intervals: {settings.confidence * 100:g}%, {draws.name}, "
-            f"{settings.resamples:,} draws, seed {settings.seed}."
-        )
-    return notes
+        yield note(
+            "intervals", "Intervals: {level:g}%, {name}, {count:,} draws, seed {seed}.",
+            level=settings.confidence * 100, name=draws.name, count=settings.resamples,
+            seed=settings.seed,
+        )  # fmt: skip
 
 
 def _result(
@@ -115,7 +129,7 @@ def _result(
             for name in ("methods", "current_phi", "resample", "resamples", "confidence", "seed")
         },
     }
-    return Result(table, tuple(_notes(sample, settings, draws)), provenance)
+    return Result(table, tuple(_notes(sample, settings, draws)), provenance, phrases=_PHRASES)
 
 
 def _from_statistics(sample: Sample, settings: Settings) -> Draws | None:
@@ -140,24 +154,27 @@ def en1990(pm: float, vp: float, n: int) -> Result:
     return Result(annex_d(sample.pm, sample.vp, n), (EN1990_NOTE,))
 
 
-def _group_notes(groups: Groups) -> list[str]:
+def _group_notes(groups: Groups) -> Iterator[str]:
+    said = partial(note, "programs", tests=groups.tests, count=groups.count, unit=groups.unit)
     if groups.unit == "test":
-        return [
+        yield said(
             "These are tests of one configuration by one program, so nothing here shows how "
             "another program would differ."
-        ]
-    notes = [
-        f"The {groups.tests} tests come from {groups.count} {groups.unit}s, and are worth "
-        f"{groups.components.n_effective:.1f} independent ones. phi_predictive is for a wall of a "
-        f"new {groups.unit}; it extends Chapter K's CP, and is in no standard."
-    ]
+        )
+        return
+    yield said(
+        "The {tests} tests come from {count} {unit}s, and are worth {worth:.1f} independent ones. "
+        "{predictive} is for a wall of a new {unit}; it extends Chapter K's CP, and is in no "
+        "standard.",
+        worth=groups.components.n_effective,
+        predictive=Term("phi_predictive", "The predictive φ"),
+    )
     if groups.count == 2:
-        notes.append(f"Two {groups.unit}s say little of a third, so the interval may reach zero.")
+        yield said("Two {unit}s say little of a third, so the interval may reach zero.")
     if groups.unit == "configuration":
-        notes.append("With one program, nothing here shows how another would differ.")
+        yield said("With one program, nothing here shows how another would differ.")
     elif groups.count < _FEW_PROGRAMS:
-        notes.append(f"With only {groups.count} programs, the size of their effect is uncertain.")
-    return notes
+        yield said("With only {count} programs, the size of their effect is uncertain.")
 
 
 def _resampled(
@@ -169,16 +186,30 @@ def _resampled(
         grouped, [key], name, settings.resamples, settings.confidence, settings.seed
     )
     if draws is None:
-        return None, [f"There is no interval: one {unit} cannot be resampled. Use --resample test."]
+        return None, [
+            note(
+                "no-interval",
+                "There is no interval: one {unit} cannot be resampled.[[ Use {@resample=test}.]]",
+                unit=unit,
+            )
+        ]
     if groups < TRUSTED_GROUPS:
         return draws, [
-            f"Only {groups} {unit}s were resampled, too few to trust the interval; it is "
-            "likely too narrow. The default, with no --resample, is not."
+            note(
+                "few-resampled",
+                "Only {count} {unit}s were resampled, too few to trust the interval; it is "
+                "likely too narrow. The default[[, with no {@resample},]] is not.",
+                count=groups,
+                unit=unit,
+            )
         ]
     if unit == "test":
         return draws, [
-            "The interval treats tests as independent, and is too narrow if programs differ. "
-            "The default, with no --resample, does not."
+            note(
+                "tests-resampled",
+                "The interval treats tests as independent, and is too narrow if programs differ. "
+                "The default[[, with no {@resample},]] does not.",
+            )
         ]
     return draws, []
 
@@ -209,11 +240,16 @@ def calibrate_sample(
     else:
         draws = _from_statistics(sample, settings)
         notes = [
-            f"Statistics were overridden; the tests give n = {own.n}, Pm = {own.pm:.3f}, VP "
-            f"= {own.vp:.3f}. The interval is from the statistics, and resamples no tests."
+            note(
+                "overridden",
+                "Statistics were overridden; the tests give n = {n}, Pm = {pm:.3f}, VP = "
+                "{vp:.3f}. The interval is from the statistics, and resamples no tests.",
+                **asdict(own),
+            )
         ]
     if count := outliers(ratios).height:
-        notes.append(f"Outliers, which were kept: {count}. --diagnose outliers lists them.")
+        said = "Outliers, which were kept: {count}.[[ {@diagnose=outliers} lists them.]]"
+        notes.append(note("outliers", said, count=count))
     agreement = ratios.select(correlation()).item()
     notes += correlation_notes(agreement)
     result = _result(sample, settings, draws, groups)
@@ -241,8 +277,14 @@ def _pooling_notes(ratios: Ratios, settings: Settings) -> list[str]:
     if abs(pooled - alone) <= _POOLING_TOLERANCE:
         return []
     return [
-        f"Warning: pooling {ratios.counted.height - squat.height} walls over 2:1 with the others "
-        f"moves phi from {alone:.3f} to {pooled:.3f}. --slender apart keeps them apart."
+        warning(
+            "slender-pooled",
+            "pooling {count} walls over 2:1 with the others moves {phi} from {alone:.3f} to "
+            "{pooled:.3f}.[[ {@slender=apart} keeps them apart.]]",
+            count=ratios.counted.height - squat.height,
+            alone=alone,
+            pooled=pooled,
+        )
     ]
 
 
@@ -250,8 +292,12 @@ def material_notes(settings: Settings, is_scaled: bool) -> list[str]:
     if is_scaled or (mm := settings.resolved_assumptions().mm) <= 1:
         return []
     return [
-        f"Warning: Mm = {mm:g} credits steel that is stronger than specified, and unscaled tests "
-        "hold that strength already, so it counts twice. Add --scale-to-specified."
+        warning(
+            "steel-counted-twice",
+            "Mm = {mm:g} credits steel that is stronger than specified, and unscaled tests "
+            "hold that strength already, so it counts twice.[[ Add {@scale_to_specified}.]]",
+            mm=mm,
+        )
     ]
 
 
@@ -276,11 +322,11 @@ def calibrate(
         elif tests["test_id"].n_unique() >= MIN_TESTS:
             table = calibrate_sample(tests, ratios.model, None, None, None, options).table
         else:
-            notes.append(
-                f"The {tests.height} walls over 2:1 are too few for a factor of their own."
-            )
+            said = "The {count} walls over 2:1 are too few for a factor of their own."
+            notes.append(note("too-few", said, count=tests.height))
             continue
         if ratios.model.derived_from:
             table = table.with_columns(in_sample=in_sample(tests, ratios.model) > 0)
         tables.append(table.select(*(pl.lit(v).alias(k) for k, v in label.items()), pl.all()))
-    return ratios.labelled(pl.concat(tables, how="diagonal"), *notes, **found.provenance)
+    result = ratios.labelled(pl.concat(tables, how="diagonal"), *notes, **found.provenance)
+    return replace(result, phrases=_PHRASES)

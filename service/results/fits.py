@@ -10,19 +10,21 @@ import joblib
 import polars as pl
 
 from shearbase.analytics.curves.eeep import Parameters
-from shearbase.analytics.curves.noise import Floats
 from shearbase.analytics.curves.reduction import reduce_history
 from shearbase.analytics.hysteresis.fitting import MODELS, Fitted, Spring, fit_spring
 from shearbase.analytics.hysteresis.pinching4 import NAMES, Pinching4
 from shearbase.analytics.hysteresis.stewart import UNCONFIRMED
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.flags import Flag, Flags
+from shearbase.data_schema.messages import as_message, counting, warning
+from shearbase.data_schema.wording import joined, phrases_of, worded
 from shearbase.output import opensees
 from shearbase.output.charts import fits as charts
 from shearbase.output.charts.style import save
 from shearbase.results.doubt import EXCLUDED, LEFT_OUT, doubting
-from shearbase.results.reduction import read_history
+from shearbase.results.reduction import SIMULATED_RECORD, read_history
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -51,7 +53,12 @@ class Fits(Result):
 
     def _only(self, test_id: str | None) -> str:
         if test_id is None and len(self._fitted) != 1:
-            raise InputError(f"{len(self._fitted)} tests were fitted. Name one, or use --export.")
+            raise InputError(
+                worded(
+                    "{count} tests were fitted. Name one, or use {@export}.",
+                    count=len(self._fitted),
+                )
+            )
         return require_choice("fitted test", test_id or next(iter(self._fitted)), self._fitted)
 
     def history(self, test_id: str | None = None) -> pl.DataFrame:
@@ -63,7 +70,7 @@ class Fits(Result):
     def _about(self, test_id: str) -> list[str]:
         row = self.table.filter(test_id=test_id).row(0, named=True)
         errors = "rms {rms:.1%}, energy {energy_error:+.1%}, peak {peak_error:+.1%}".format(**row)
-        simulated = "SIMULATED DATA, " * (row["origin"] == "simulated")
+        simulated = "SIMULATED DATA, " if row["origin"] == "simulated" else ""
         return [
             f"{simulated}{test_id}: {errors}",
             row["warning"] or "",
@@ -80,7 +87,9 @@ class Fits(Result):
         """For OpenSees, keyed `.tcl` and `.py`."""
         one = self._fitted[test_id := self._only(test_id)]
         if not isinstance(one.spring, Pinching4):
-            raise InputError("OpenSees has no Stewart material. Fit with --model pinching4.")
+            raise InputError(
+                worded("OpenSees has no Stewart material. Fit with {@model=pinching4}.")
+            )
         return opensees.scripts(one.spring.values, one.loops.moves, self._about(test_id), units)
 
     def export(self, folder: str | Path, *, units: str = "kN-mm", plots: bool = True) -> None:
@@ -91,7 +100,7 @@ class Fits(Result):
         for number, (test_id, one) in enumerate(self._fitted.items(), 1):
             stem = f"{number:04d}-{re.sub(r'[^A-Za-z0-9-]+', '_', test_id)[-60:]}"
             is_simulated = self._about(test_id)[0].startswith("SIMULATED")
-            mark = "# SIMULATED: this is not a real test\n" * is_simulated
+            mark = "# SIMULATED: this is not a real test\n" if is_simulated else ""
             history = pl.DataFrame(
                 {
                     f"Displacement ({length.symbol})": one.loops.moves / length.factor,
@@ -114,7 +123,9 @@ class Fits(Result):
 
 def require_vacant(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder} exists and is not an empty folder. Choose another --export.")
+        raise InputError(
+            f"{folder} exists and is not an empty folder. " + worded("Choose another {@export}.")
+        )
 
 
 def _fit(
@@ -125,19 +136,23 @@ def _fit(
         found = {flag for own in (flags, *reduced.flags.values()) for flag in own}
         return name, fit_spring(reduced, model, seed), sorted(found - _OF_THE_END)
     except InputError as error:
-        return name, str(error), []
+        return name, error.message, []
 
 
 def _row(found: Fitted | str, flags: list[str]) -> dict[str, Any]:
     if isinstance(found, str):
         return {"reason": found}
     is_poor = found.errors["rms"] > _POOR_RMS
-    warnings = [f"The rms is over {_POOR_RMS:.0%}: the model does not follow this wall."] * is_poor
+    warnings = (
+        [f"The rms is over {_POOR_RMS:.0%}: the model does not follow this wall."]
+        if is_poor
+        else []
+    )
     if abs(miss := found.errors["peak_error"]) > _POOR_PEAK:
         warnings.append(f"A peak is missed by {miss:+.0%}.")
     if found.is_one_sided:
         warnings.append("Only one direction was tested, and the other backbone is its mirror.")
-    warnings += [f"Flags: {', '.join(flags)}."] * bool(flags)
+    warnings += [f"Flags: {', '.join(flags)}."] if flags else []
     row = found.errors | {"warning": " ".join(warnings) or None}
     if isinstance(spring := found.spring, Pinching4):
         values = dict(zip(NAMES, spring.values, strict=True))
@@ -164,17 +179,32 @@ def _gathered(
     fitted = {name: one for name in tests if isinstance(one := found.get(name, ("",))[0], Fitted)}
     notes = [
         *context.notes,
-        f"{len(fitted)} of {len(tests)} tests were fitted, in kN and mm. {_NOTE}",
+        as_message(
+            f"{len(fitted)} of {len(tests)} tests were fitted, in kN and mm. {_NOTE}", "in-sample"
+        ),
     ]
     if poor := table.filter(pl.col("rms") > _POOR_RMS).height:
         notes.append(
-            f"Warning: {poor} of the fits have an rms over {_POOR_RMS:.0%}. Look at their plots."
+            warning(
+                "poor-fit",
+                "{count} of the fits have an rms over {limit:.0%}. Look at their plots.",
+                count=poor,
+                limit=_POOR_RMS,
+            )
         )
-    notes += [f"{UNCONFIRMED} OpenSees has no such material."] * (model == "stewart")
+    if model == "stewart":
+        notes.append(as_message(f"{UNCONFIRMED} OpenSees has no such material.", "unconfirmed"))
     citations = {
         name: " ".join(filter(None, (t.get("citation"), t.get("doi")))) for name, t in tests.items()
     }
-    return Fits(table, tuple(notes), context.provenance, _fitted=fitted, _citations=citations)
+    return Fits(
+        table,
+        tuple(notes),
+        context.provenance,
+        phrases=phrases_of(row.get("reason") for row in rows),
+        _fitted=fitted,
+        _citations=citations,
+    )
 
 
 def _checked(model: str, seed: int) -> dict[str, Any]:
@@ -192,7 +222,10 @@ def fit_file(
     name = "the file" if isinstance(file, bytes) else Path(file).name
     outcome = _fit(name, history.displacement_mm, history.force_kn, flags=history.flags, **settings)
     origin = "simulated" if history.is_simulated else "measured"
-    notes = (history.reading, *["SIMULATED DATA: this record is not real."] * history.is_simulated)
+    notes = (
+        history.reading,
+        *([SIMULATED_RECORD] if history.is_simulated else []),
+    )
     return _gathered([outcome], {name: {"origin": origin}}, Result(pl.DataFrame(), notes, settings))
 
 
@@ -205,7 +238,7 @@ def fit_stored(
 ) -> Fits:
     settings, count = _checked(model, seed), int(selected.tests["has_history"].sum())
     if not count:
-        raise InputError(" ".join(("No selected test has a history to fit.", *selected.notes)))
+        raise InputError(joined(" ", ("No selected test has a history to fit.", *selected.notes)))
     tests = {row["test_id"]: row for row in selected.tests.to_dicts()}
 
     def jobs() -> Iterator[Any]:
@@ -220,10 +253,16 @@ def fit_stored(
         jobs()
     ):
         outcomes.append(outcome)
-        progress(f"Fitted {len(outcomes):,} of {count:,} tests")
+        progress(counting("Fitted {done:,} of {total:,} tests", done=len(outcomes), total=count))
     notes = list(selected.notes)
     if (out := selected.verdicts.filter(pl.col("verdict").is_in((EXCLUDED, LEFT_OUT)))).height:
-        names = ", ".join(out["test_id"].head(10)) + "…" * (out.height > 10)
-        notes.append(f"Warning: fitted all the same, though in doubt or excluded: {names}.")
+        names = ", ".join(out["test_id"].head(10)) + ("…" if out.height > 10 else "")
+        notes.append(
+            warning(
+                "doubtful-fitted",
+                "fitted all the same, though in doubt or excluded: {names}.",
+                names=names,
+            )
+        )
     context = Result(pl.DataFrame(), tuple(notes), selected.provenance | settings)
     return _gathered(outcomes, tests, context)

@@ -16,7 +16,9 @@ from shearbase.analytics.frames.pushing import Pushed, push
 from shearbase.analytics.frames.strips import beyond_limits
 from shearbase.data_schema.checks import require_between, several
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.messages import warning
 from shearbase.data_schema.tables import Columns
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.histories.plain.blocks import SIMULATED_MARK
 from shearbase.output.charts.frames import pushover_curves
 from shearbase.output.charts.style import save
@@ -56,7 +58,7 @@ class Pushover(Result):
     def save_plot(self, path: str | Path, *, units: str = "si") -> None:
         """As .png, .svg or .pdf."""
         labels = {
-            count: f"{count} strips" + ", did not converge" * (not has_converged)
+            count: f"{count} strips" + (", did not converge" if not has_converged else "")
             for count, has_converged in self.table.select("strips", "converged").iter_rows()
         }
         label = pl.col("strips").replace_strict(labels, return_dtype=pl.String)
@@ -88,15 +90,26 @@ def _input_warnings(wall: PlateWall, counts: list[int]) -> Iterator[str]:
         storeys[finding].append(str(number))
     for finding, numbers in storeys.items():
         where = f"storey{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
-        yield f"Warning: in {where}, {finding}, which is the paper's limit."
+        yield warning(
+            "beyond-limit",
+            "in {where}, {what}, which is the paper's limit.",
+            where=where,
+            what=finding,
+        )
     for name, one in wall.section.items():
         gyration = one.inertia_mm4 / (one.area_mm2 * one.depth_mm**2)
         lever = one.plastic_modulus_mm3 / (one.area_mm2 * one.depth_mm)
         # No shape passes that of two thin flanges, and a solid round bar has three times the least.
         if not (0.02 <= gyration <= 0.25 and 0.07 <= lever <= 0.5):
-            yield f"Warning: no real shape has the values of section.{name}. Check their units."
+            yield warning(
+                "odd-section",
+                "no real shape has the values of section.{name}. Check their units.",
+                name=name,
+            )
     if any(3 < count < 10 for count in counts):
-        yield "Warning: the strip model needs ten strips or more; three is a model of its own."
+        yield warning(
+            "few-strips", "the strip model needs ten strips or more; three is a model of its own."
+        )
 
 
 def _curve_notes(pushed: Pushed, height: float) -> Iterator[str]:
@@ -181,16 +194,19 @@ def _rows(count: int, pushed: Pushed, height: float) -> tuple[Any, list[Any], li
 
 
 def push_wall(wall: PlateWall, strips: int | Sequence[int]) -> Pushover:
-    given = [require_between("--strips", count, 3, 50) for count in several(strips)]
+    given = [require_between(worded("{@strips}"), count, 3, 50) for count in several(strips)]
     if not given or any(count % 1 for count in given):
-        raise InputError("--strips takes whole numbers, such as 3 and 10.")
+        raise InputError(worded("{@strips} takes whole numbers, such as 3 and 10."))
     counts, height = list(dict.fromkeys(map(int, given))), wall.levels[-1]
     found = {count: push(mesh_of(wall, count), _reach(wall)) for count in counts}
     rows = [_rows(count, pushed, height) for count, pushed in found.items()]
     notes = [_method_note(wall), *_input_warnings(wall, counts)]
     for count, pushed in found.items():
         findings = (*_curve_notes(pushed, height), *_member_notes(pushed, wall))
-        notes += [f"Warning: with {count} strips {finding}" for finding in findings]
+        notes += [
+            warning("pushover", "with {count} strips {what}", count=count, what=finding)
+            for finding in findings
+        ]
 
     def table(values: list[Any], schema: Columns) -> pl.DataFrame:
         return pl.DataFrame(values, schema, orient="row").with_columns(origin=pl.lit("simulated"))

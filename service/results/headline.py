@@ -7,12 +7,15 @@ from typing import Any
 import polars as pl
 
 from shearbase.analytics.matching import in_sample, is_nominal
-from shearbase.analytics.models.interface import StrengthModel
+from shearbase.analytics.models.interface import StrengthModel, is_unconfirmed
 from shearbase.analytics.reliability.closed_form import MIN_TESTS, require_enough_tests
 from shearbase.analytics.reliability.factors import Sample, factor_table
 from shearbase.analytics.reliability.settings import ReliabilityOptions, Settings
 from shearbase.analytics.specified import IS_STRONGER
 from shearbase.data_schema.errors import require_choice
+from shearbase.data_schema.messages import note
+from shearbase.data_schema.wording import Term
+from shearbase.results.titles import METHOD_TITLES
 
 
 def settings_of(
@@ -50,9 +53,9 @@ def headline_settings(options: ReliabilityOptions, model: StrengthModel) -> Sett
 def describe_headline(settings: Settings) -> str:
     model = settings.resolved_load_models()[0]
     ratio = f" with a load ratio of {model.load_ratio:g}" if model.load_ratio is not None else ""
-    return (
-        f"phi is for {model.name}{ratio} at beta = {settings.betas[0]:g}, by {settings.methods[0]}."
-    )
+    method = Term(settings.methods[0], METHOD_TITLES[settings.methods[0]])
+    said = "{phi} is for {model:title}{ratio} at {beta} = {target:g}, by {method}."
+    return note("headline", said, model=model, ratio=ratio, target=settings.betas[0], method=method)
 
 
 def _phi(row: dict[str, Any], settings: Settings) -> float | None:
@@ -88,8 +91,8 @@ def verdict(row: Mapping[str, Any], confidence: float, beside: Sequence[str] = (
     current, low, high = row.get("current_phi"), row["phi_low"], row["phi_high"]
     if low is not None:
         beside = (f"{confidence * 100:g}% interval {low:.2f} to {high:.2f}", *beside)
-    found = f"φ = {row['phi']:.2f} at β = {row['beta']:g}" + f" ({'; '.join(beside)})" * bool(
-        beside
+    found = f"φ = {row['phi']:.2f} at β = {row['beta']:g}" + (
+        f" ({'; '.join(beside)})" if beside else ""
     )
     if not current:
         return f"{found}, and there is no current factor to judge."
@@ -113,7 +116,7 @@ def verdict_of(
     confidence: float,
     is_scaled: bool,
 ) -> str:
-    doubt = " The model is unconfirmed." * any("unconfirmed" in one for one in model.caveats)
+    doubt = " The model is unconfirmed." if is_unconfirmed(model) else ""
     is_stronger, programs = rests_on_stronger_steel(tests, model, is_scaled), tests["program"]
     beside = qualifiers(tests.height, in_sample(tests, model), programs.n_unique(), is_stronger)
     return verdict(row, confidence, beside) + doubt

@@ -51,4 +51,4 @@ def printed_entries(model: str = "s400-us") -> Result:
     note = (
         f"As printed in Tables 1 to 4 of {citation('zhang')} These are not this database's tests."
     )
-    return Result(entries, (note,), {"model": model, "source": "printed"})
+    return Result(entries, (note,), {"model": model, "source": "printed"}, phrases=table.phrases)

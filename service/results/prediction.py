@@ -16,6 +16,7 @@ from shearbase.data_schema.registry import INPUT_FIELDS, TEST_FIELDS
 from shearbase.data_schema.tables import columns_of, frame_of
 from shearbase.data_schema.units import UNIT_SYSTEMS, conversion_factor, display_unit, find_unit
 from shearbase.data_schema.values import parse_option, split_schedule
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.tables.cross_checks import CROSS_CHECKS
 from shearbase.results.result import Result
 
@@ -70,7 +71,9 @@ def _record(model: StrengthModel, given: Record) -> Record:
         is_steel = given.get("sheathing_material", "steel") == "steel"
         systems = [system for system in systems if (system == "steel-sheet") == is_steel]
     if len(systems) > 1 and "system" not in given:
-        raise InputError(f"{model.name} covers {', '.join(systems)}. Say which with --system.")
+        raise InputError(
+            f"{model.name} covers {', '.join(systems)}. " + worded("Say which with {@system}.")
+        )
     record = complete(({"system": systems[0]} if systems else {}) | given)
     row = frame_of([record], columns_of(INPUT_FIELDS.values()))
     ratios = row.select(check.ratio.alias(check.name) for check in CROSS_CHECKS).row(0)
@@ -98,7 +101,11 @@ def predict(
     try:
         best = found.evaluate(record)[0]
     except NotApplicableError as reason:
-        raise NotApplicableError(f"{found.name} does not apply to this wall: {reason}.") from None
+        raise NotApplicableError(
+            worded(
+                "{model:title} does not apply to this wall: {reason}.", model=found, reason=reason
+            )
+        ) from None
     factor = aspect_factor(found, record, aspect_reduction)
     steps = list(best.steps)
     if found.reduces_slender_walls:

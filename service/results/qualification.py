@@ -5,13 +5,23 @@ from pathlib import Path
 
 import polars as pl
 
+from shearbase.analytics.configurations import series_names
 from shearbase.analytics.qualification import LRFD, TARGETS, Basis, assess, scaled
 from shearbase.analytics.reliability.assumptions import assumption_sets
 from shearbase.analytics.reliability.loads import LoadModel, find_load_model
-from shearbase.analytics.series import with_series
 from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.errors import InputError, require_choice
+from shearbase.data_schema.messages import note
 from shearbase.data_schema.tables import Columns
+from shearbase.data_schema.wording import (
+    Command,
+    Phrases,
+    Setting,
+    Term,
+    joined,
+    phrases_of,
+    worded,
+)
 from shearbase.output.calculation_sheet import page_of, write_calculation_sheet
 from shearbase.results.doubt import EXCLUDED, LEFT_OUT
 from shearbase.results.result import Result
@@ -76,22 +86,43 @@ def _basis_of(assumptions: str, beta: float | None, load_model: str | Path | Loa
     loads = find_load_model(load_model)
     if loads.counteracts:
         raise InputError(
-            f"K2.1's formula does not hold for {loads.name!r}, whose loads counteract. Leave "
-            "--load-model out, or give the series' VP and n to `shearbase phi --method sampling`."
+            f"K2.1's formula does not hold for {loads.name!r}, whose loads counteract. "
+            + worded(
+                "Leave {@load_model} out, or give the series' VP and n to {sampling}.",
+                sampling=Command("phi", (Setting("methods", "sampling"),)),
+            )
         )
     target = TARGETS[loads.name][assumed.limit_state] if _is_standard(loads) else None
     beta = target if beta is None else beta
     if beta is None:
-        raise InputError(f"K2.1 sets no target for the load model {loads.name!r}. Give --beta.")
+        raise InputError(
+            f"K2.1 sets no target for the load model {loads.name!r}. " + worded("Give {@beta}.")
+        )
     beta = require_between("beta", beta, 0, 8)
-    departures = {
+    nonstandard = {
         f"the statistics are those of {assumed.edition}": assumed.edition != _EDITION,
-        f"it has no load model {loads.name}": target is None,
-        f"its target for a {assumed.limit_state} is beta = {target}": target not in (None, beta),
+        worded("it has no load model {loads:title}", loads=loads): target is None,
+        worded(
+            "its target for a {kind} is {beta} = {target}", kind=assumed.limit_state, target=target
+        ): target not in (None, beta),
     }
-    found = "; ".join(words for words, departs in departures.items() if departs)
+    found = joined("; ", (words for words, holds in nonstandard.items() if holds))
     return Basis(
-        assumed, loads, beta, (f"This departs from {_EDITION} K2.1: {found}.",) * bool(found)
+        assumed,
+        loads,
+        beta,
+        (
+            (
+                note(
+                    "nonstandard",
+                    "This departs from {edition} K2.1: {found}.",
+                    edition=_EDITION,
+                    found=found,
+                ),
+            )
+            if found
+            else ()
+        ),
     )
 
 
@@ -102,12 +133,33 @@ def _is_standard(loads: LoadModel) -> bool:
 
 def _method_notes(basis: Basis) -> list[str]:
     assumed, (c_phi, vq) = basis.assumed, basis.loads.moments
+    values = (
+        f"Mm = {assumed.mm:g}, VM = {assumed.vm:g}, Fm = {assumed.fm:g}, VF = {assumed.vf:g}, "
+        f"Pm = 1, VP at least {assumed.vp_floor:g}"
+    )
+    omega = worded(
+        "{omega} = 1.6/{phi}." if basis.gives_omega else "{omega} is given only for {lrfd:title}.",
+        lrfd=find_load_model(LRFD),
+    )
     return [
-        f"Assumptions ({assumed.name}): {assumed.title}. Mm = {assumed.mm:g}, VM = {assumed.vm:g}, "
-        f"Fm = {assumed.fm:g}, VF = {assumed.vf:g}, Pm = 1, VP at least {assumed.vp_floor:g}. "
-        "Check that this is the limit state that governed; --assumptions chooses another.",
-        f"Loads ({basis.loads.name}): C_phi = {c_phi:.4g}, VQ = {vq:.3g}, beta = {basis.beta:g}. "
-        + ("Omega = 1.6/phi." if basis.gives_omega else f"Omega is given only for {LRFD}."),
+        note(
+            "assumptions",
+            "Assumptions{key}: {title}. {values}. Check that this is the limit state that governed"
+            "[[; {@assumptions} chooses another]].",
+            key=Term(f" ({assumed.name})", ""),
+            title=assumed.title,
+            values=values,
+        ),
+        note(
+            "loads",
+            "Loads ({loads:title}): {c_phi} = {mean:.4g}, VQ = {vq:.3g}, "
+            "{beta} = {target:g}. {asd}",
+            loads=basis.loads,
+            mean=c_phi,
+            vq=vq,
+            target=basis.beta,
+            asd=omega,
+        ),
     ]
 
 
@@ -118,7 +170,7 @@ _CAUTIONS = (
 )
 
 
-def _specimens(selected: Selected, withdrawn: pl.DataFrame) -> pl.DataFrame:
+def _specimens(selected: Selected, withdrawn: pl.DataFrame) -> tuple[Phrases, pl.DataFrame]:
     """Every test of each selected series, since a filter can drop one as surely as a curator."""
     whole = selected.unfiltered().weighed()
     reasons = whole.verdicts.filter(pl.col("verdict").is_in((EXCLUDED, LEFT_OUT)))
@@ -126,8 +178,10 @@ def _specimens(selected: Selected, withdrawn: pl.DataFrame) -> pl.DataFrame:
     is_selected = pl.col("test_id").is_in(peaks["test_id"].implode())
     every = pl.concat([whole.tests, withdrawn.drop("reason")], how="diagonal_relaxed")
     reasons = pl.concat(one.select("test_id", "reason") for one in (reasons, withdrawn))
-    return scaled(
-        with_series(every.drop("peak_shear_kn_per_m"))
+    names = series_names(every)
+    return phrases_of(names), scaled(
+        every.drop("peak_shear_kn_per_m")
+        .with_columns(series=pl.Series(names, dtype=pl.String))
         .filter(is_selected.any().over("series"))
         .join(peaks, on="test_id", how="left")
         .join(reasons, on="test_id", how="left")
@@ -144,8 +198,10 @@ def qualify(
 ) -> Qualification:
     basis = _basis_of(assumptions, beta, load_model)
     if selected.tests.is_empty():
-        raise InputError(" ".join(("No test is selected. Widen the selection.", *selected.notes)))
-    specimens = _specimens(selected, withdrawn)
+        raise InputError(
+            joined(" ", ("No test is selected. Widen the selection.", *selected.notes))
+        )
+    series_phrases, specimens = _specimens(selected, withdrawn)
     rows, rules, sheet_notes = [], [], {}
     for (series,), tests in specimens.group_by("series", maintain_order=True):
         values, checked = assess(tests, basis)
@@ -155,12 +211,13 @@ def qualify(
         sheet_notes[series] = [*selected.notes, *selected.counting_notes(tests), *_CAUTIONS]
     table = pl.DataFrame(rows, _COLUMNS).sort("qualifies", descending=True, maintain_order=True)
     notes = [*selected.notes, *selected.counting_notes(specimens), *_method_notes(basis)]
-    notes += [*basis.departures, *_CAUTIONS]
+    notes += [*basis.nonstandard, *_CAUTIONS]
     if failed := table.filter(~pl.col("qualifies")).height:
-        notes.append(
-            f"{failed} of {table.height} series break a rule, and so have no Rn, phi or Omega. "
-            "--show rules says why."
+        said = (
+            "{count} of {total} series break a rule, and so have no Rn, {phi} or {omega}."
+            "[[ {@show=rules} says why.]]"
         )
+        notes.append(note("rule-broken", said, count=failed, total=table.height))
     if table.filter("qualifies", pl.col("steel_scaled").is_null()).height:
         notes.append(
             "Walls with no steel sheet or strap are not scaled. If steel governed them, their Rn "
@@ -182,6 +239,7 @@ def qualify(
         selected.provenance | used | {"beta": basis.beta},
         rules=checks.select(pl.exclude("series"), "series"),
         tests=specimens.select(_TEST_COLUMNS),
+        phrases={**series_phrases, **phrases_of(finding for *_, finding in rules)},
         _basis=basis,
         _sheet_notes=sheet_notes,
     )

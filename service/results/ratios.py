@@ -1,6 +1,8 @@
 """Tested over predicted strength, for selected tests against one model."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -14,6 +16,7 @@ from shearbase.analytics.matching import (
     predict_tests,
 )
 from shearbase.analytics.models.interface import StrengthModel
+from shearbase.analytics.models.strength_table import table_of
 from shearbase.analytics.specified import (
     IS_STRONGER,
     SPECIFIED_FU_MPA,
@@ -23,7 +26,9 @@ from shearbase.analytics.specified import (
 from shearbase.data_schema.assembly import has_any_flag
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Doubt, flags_doubting
-from shearbase.results.doubt import Weighed
+from shearbase.data_schema.messages import as_message, note, warning
+from shearbase.data_schema.wording import Phrases, Setting, joined, worded
+from shearbase.results.doubt import Weighed, doubt_phrases
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -57,9 +62,11 @@ class Ratios:
         """`like` lends its predictions, which are most of the work."""
         self.selected, self.model, self.choices = selected, model, choices
         weighed = like.weighed if like else selected.weighed()
-        predicted = like.predicted if like else predict_tests(weighed.tests, model, choices)
+        predicted, phrases = (
+            like.predicted if like else predict_tests(weighed.tests, model, choices)
+        )
         self.weighed: Weighed = weighed
-        self.predicted: pl.DataFrame = predicted
+        self.predicted: tuple[pl.DataFrame, Phrases] = predicted, phrases
         matched = match_tests(weighed.tests, weighed.responses, predicted, model, choices)
         self._covered = matched.select("test_id").filter(
             matched["predicted_kn_per_m"].is_not_null()
@@ -91,50 +98,78 @@ class Ratios:
     def provenance(self) -> dict[str, Any]:
         return self.selected.provenance | {"model": self.model.name} | asdict(self.choices)
 
-    def _slender_notes(self, once: pl.DataFrame) -> list[str]:
-        slender = once.filter(IS_SLENDER)
-        is_reduced = (slender["aspect_factor"] < 1).any()
-        note = (
-            f"{slender.height} walls over 2:1 are held against "
-            f"{'2w/h times the' if is_reduced else 'the unreduced'} nominal strength, and are "
-            f"{'taken apart from' if self.apart.height else 'pooled with'} any others."
-        )
-        return [note] if slender.height else []
+    @cached_property
+    def phrases(self) -> Phrases:
+        table = table_of(self.model)
+        entries = table.phrases if table else {}
+        return {**self.predicted[1], **entries, **doubt_phrases(self.weighed.verdicts)}
 
-    def _steel_notes(self, once: pl.DataFrame) -> list[str]:
-        share, is_scaled = strength_share(), self.choices.scale_to_specified
-        thickness = thickness_share()
-        if not is_nominal(self.model):
-            unneeded = (
-                f"{self.model.name} allows for the steel's real strength; no test was scaled."
+    def _slender_notes(self, once: pl.DataFrame) -> Iterator[str]:
+        if (slender := once.filter(IS_SLENDER)).height:
+            yield note(
+                "slender",
+                "{count} walls over 2:1 are held against {which} nominal strength, and are {how} "
+                "any others.",
+                count=slender.height,
+                which="2w/h times the" if (slender["aspect_factor"] < 1).any() else "the unreduced",
+                how="taken apart from" if self.apart.height else "pooled with",
             )
-            return [unneeded] * is_scaled
-        notes = []
+
+    def _steel_notes(self, once: pl.DataFrame) -> Iterator[str]:
+        share, is_scaled = strength_share(), self.choices.scale_to_specified
+        if not is_nominal(self.model):
+            if is_scaled:
+                said = "{model:title} allows for the steel's real strength; no test was scaled."
+                yield note("scaling-unneeded", said, model=self.model)
+            return
         excesses = once.select((100 / share - 100).filter(IS_STRONGER))
         if (strong := excesses.to_series()).len():
             low, high = f"{min(strong):.0f}", f"{max(strong):.0f}"
-            excess = low if low == high else f"{low} to {high}"
-            outcome = (
-                "Each test was scaled down by that, and by any excess of thickness. This is a "
-                "bound, as if that steel alone governed."
+            yield note(
+                "stronger-steel",
+                "In {count} tests the sheet or strap was {excess}% stronger than specified (for a "
+                "sheet of no stated grade, Fu = {fu:g MPa}). {outcome}",
+                count=len(strong),
+                excess=low if low == high else f"{low} to {high}",
+                fu=SPECIFIED_FU_MPA,
+                outcome="Each test was scaled down by that, and by any excess of thickness. This "
+                "is a bound, as if that steel alone governed."
                 if is_scaled
-                else "The tests are not scaled down for it; --scale-to-specified does so."
-            )
-            notes.append(
-                f"In {len(strong)} tests the sheet or strap was {excess}% stronger than specified "
-                f"(for a sheet of no stated grade, Fu = {SPECIFIED_FU_MPA:g} MPa). {outcome}"
+                else worded(
+                    "The tests are not scaled down for it[[; {@scale_to_specified} does so]]."
+                ),
             )
         if is_scaled and (count := once.filter(share.is_null()).height):
-            mixed = " Unscaled among scaled tests, they inflate VP; filter them out." * bool(
-                strong.len()
+            mixed = " Unscaled among scaled tests, they inflate VP; filter them out."
+            yield warning(
+                "not-scaled",
+                "{count} tests could not be scaled for strength: they have no sheet or strap with "
+                "both a measured and a specified one.{mixed}",
+                count=count,
+                mixed=mixed if strong.len() else "",
             )
-            notes.append(
-                f"Warning: {count} tests could not be scaled for strength: they have no sheet or "
-                f"strap with both a measured and a specified one.{mixed}"
+        unmeasured = once.filter(share.is_not_null(), thickness_share().is_null()).height
+        if is_scaled and unmeasured:
+            said = "{count} tests have no measured thickness, and were not scaled for it."
+            yield note("thickness-unmeasured", said, count=unmeasured)
+
+    def _count_notes(self, once: pl.DataFrame) -> Iterator[str]:
+        if count := once["mean_only"].sum():
+            said = (
+                "{count} of these tests report only the mean of the two directions, which was used."
             )
-        if is_scaled and (count := once.filter(share.is_not_null(), thickness.is_null()).height):
-            notes.append(f"{count} tests have no measured thickness, and were not scaled for it.")
-        return notes
+            yield note("mean-only", said, count=count)
+        if count := in_sample(once, self.model):
+            said = (
+                "{count} of these tests helped to derive this model, so the result is in-sample "
+                "and flatters it."
+            )
+            yield note("in-sample", said, count=count)
+        flagged = once.select("test_id", "flags").filter(has_any_flag(flags_doubting(Doubt.PEAK)))
+        if count := flagged.join(self.selected.verdicts, on="test_id", how="anti").height:
+            said = "{count} of these tests carry a quality flag on their peak[[; see {table}]]."
+            table = Setting("table", in_file="the `flags` table")
+            yield note("peak-flagged", said, count=count, table=table)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -142,34 +177,35 @@ class Ratios:
         ratios = pl.concat([self.counted, self.apart]) if self.apart.height else self.counted
         once = ratios.filter(ratios["test_id"].is_first_distinct())
         protocols = ", ".join(ratios["protocol"].fill_null("unstated").unique().sort()) or "none"
-        apart = f", {self.apart['test_id'].n_unique()} of them apart" * bool(self.apart.height)
-        notes = [
+        apart = f", {self.apart['test_id'].n_unique()} of them apart" if self.apart.height else ""
+        own = dict.fromkeys(c for text in ratios["caveats"].drop_nulls() for c in text.split("\n"))
+        caveats = (*self.model.caveats, *(self.predicted[1].get(text, text) for text in own))
+        return (
             *self.selected.notes,
-            f"Model: {self.model.name}, against the tested {self.model.quantity}. "
-            f"{once.height} of {self.selected.tests.height} selected tests count{apart}.",
-            f"Choices: protocols {protocols}; counted in "
-            f"{'every' if choices.counting == 'every' else 'the strongest'} entry; cyclic peak is "
-            f"the {choices.cyclic_peak} of the directions.",
+            note(
+                "model",
+                "Model: {model:title}, against the tested {quantity:term}. {count} of {total} "
+                "selected tests count{apart}.",
+                model=self.model,
+                quantity=self.model.quantity,
+                count=once.height,
+                total=self.selected.tests.height,
+                apart=apart,
+            ),
+            note(
+                "choices",
+                "Choices: protocols {protocols}; counted in {which} entry; cyclic peak is the "
+                "{peak} of the directions.",
+                protocols=protocols,
+                which="every" if choices.counting == "every" else "the strongest",
+                peak=choices.cyclic_peak,
+            ),
             *self._slender_notes(once),
             *self._steel_notes(once),
             *self.selected.counting_notes(self._covered),
-            *self.model.caveats,
-            *dict.fromkeys(c for text in ratios["caveats"].drop_nulls() for c in text.split("\n")),
-        ]
-        counted = {
-            "report only the mean of the two directions, which was used": once["mean_only"].sum(),
-            "helped to derive this model, so the result is in-sample and flatters it": in_sample(
-                once, self.model
-            ),
-            "carry a quality flag on their peak; see the `flags` table": (
-                once.select("test_id", "flags")
-                .filter(has_any_flag(flags_doubting(Doubt.PEAK)))
-                .join(self.selected.verdicts, on="test_id", how="anti")
-                .height
-            ),
-        }
-        notes += [f"{count} of these tests {what}." for what, count in counted.items() if count]
-        return tuple(notes)
+            *(as_message(caveat, "caveat") for caveat in caveats),
+            *self._count_notes(once),
+        )
 
     def labelled(self, table: pl.DataFrame, *notes: str, **provenance: Any) -> Result:
         """Label every row, so that the label survives in a CSV or JSON file."""
@@ -180,18 +216,25 @@ class Ratios:
         table = table.with_columns(
             pl.lit(value).alias(name) for name, value in labels.items() if name not in table.columns
         )
-        return Result(table, (*self.notes, *notes), self.provenance | provenance)
+        return Result(
+            table, (*self.notes, *notes), self.provenance | provenance, phrases=self.phrases
+        )
 
     def require_tests(self) -> None:
         if not self.counted.is_empty():
             return
         if self.selected.tests.is_empty():
-            raise InputError(" ".join(("The selection holds no tests.", *self.selected.notes)))
+            raise InputError(joined(" ", ("The selection holds no tests.", *self.selected.notes)))
         reason = self._all["reason"].mode().sort()[0]
         raise InputError(
-            f"None of the {self.selected.tests.height} selected tests counts for "
-            f"{self.model.name}; most often, {reason}. `shearbase match` gives the reason for each."
+            worded(
+                "None of the {count} selected tests counts for {model:title}; most often, "
+                "{reason}. {$match} gives the reason for each.",
+                count=self.selected.tests.height,
+                model=self.model,
+                reason=self.phrases.get(reason, reason),
+            )
         )
 
     def details(self) -> Result:
-        return Result(self._all.select(_SHOWN), self.notes, self.provenance)
+        return Result(self._all.select(_SHOWN), self.notes, self.provenance, phrases=self.phrases)

@@ -13,7 +13,9 @@ from shearbase.analytics.curves.reduction import reduce_history
 from shearbase.data_schema.checks import require_positive
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.flags import METHOD_VERSION
+from shearbase.data_schema.messages import as_message, note
 from shearbase.data_schema.tables import SCHEMAS, frame_of
+from shearbase.data_schema.wording import Setting, Text
 from shearbase.ingest.histories.channel_units import DIMENSIONS, clear_unit
 from shearbase.ingest.histories.channels import evident_roles
 from shearbase.ingest.histories.formats.known import File
@@ -24,6 +26,8 @@ from shearbase.ingest.mapping import HistoryFormat
 from shearbase.ingest.text_file import read_bytes
 from shearbase.output.charts import curves
 from shearbase.output.charts.style import save
+
+SIMULATED_RECORD = note("simulated", "SIMULATED DATA: this record is not real.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +116,9 @@ def read_history(
     force_file: str | Path | bytes | None = None,
     **settings: Any,
 ) -> History:
-    for option, size in (("--height-mm", height_mm), ("--length-mm", length_mm)):
+    for key, size in (("height_mm", height_mm), ("length_mm", length_mm)):
         if size is not None:
-            require_positive(option, size)
+            require_positive(Text(Setting(key)), size)
     for key in settings:
         require_choice("option", key, vars(HistoryFormat()))
     form = HistoryFormat(**settings)
@@ -134,7 +138,7 @@ def reduction_of(
             history.displacement_mm, history.force_kn, parameters, height_mm, length_mm
         )
     except InputError as error:
-        raise InputError(f"{name} cannot be reduced: {error}") from None
+        raise InputError(f"{name} cannot be reduced: " + error.message) from None
     reduced.flags[""].update(history.flags)
     reduced.flags[""].update(implausible(reduced.responses["average"], "computed"))
     rows = []
@@ -151,11 +155,14 @@ def reduction_of(
     table = frame_of(rows, {**numbers, **texts})
     table = table.select("direction", pl.exclude("direction", "flags"), "flags")
     counts = f"{len(reduced.cycles)} cycles, {len(history.force_kn):,} points"
-    notes = [history.reading, f"Loading: {reduced.loading}, {counts}."]
-    notes += [f"Flag {row['flag']}: {row['detail']}." for row in reduced.flag_rows()]
+    notes = [
+        as_message(history.reading, "reading"),
+        note("loading", "Loading: {loading}, {counts}.", loading=reduced.loading, counts=counts),
+        *(note("flag", "Flag {flag:term}: {detail}.", **row) for row in reduced.flag_rows()),
+    ]
     if history.is_simulated:
         table = table.with_columns(origin=pl.lit("simulated"))
-        notes.append("SIMULATED DATA: this record is not real.")
+        notes.append(SIMULATED_RECORD)
     return Reduction(
         reduced.loading,
         table,
@@ -178,7 +185,7 @@ def reduce_stored(
     test, stored = (table.row(0, named=True) for table in (tests, reductions))
     rows = pl.concat(histories)
     older = (stored["method_version"] or 1) < METHOD_VERSION
-    remark = " Its stored results rest on an older method; these are today's." * older
+    remark = " Its stored results rest on an older method; these are today's." if older else ""
     history = History(
         rows["displacement_mm"].to_numpy(), rows["force_kn"].to_numpy(), {},
         f"The stored history of {test['test_id']}.{remark}",

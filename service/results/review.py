@@ -9,6 +9,7 @@ from shearbase.analytics.curves.cleaning import clean
 from shearbase.analytics.curves.envelope import thinned
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Doubt, flags_doubting
+from shearbase.data_schema.messages import note
 from shearbase.output.contact_sheet import Panel
 from shearbase.results.doubt import ACCEPTED, SOUND, VERDICTS
 from shearbase.results.result import Result
@@ -43,7 +44,8 @@ def review(selected: Selected, flags: pl.DataFrame) -> Result:
     )
     first = ("test_id", "origin", "verdict", "in_doubt", "flags", "^.*_peak_kn$")
     table = table.select(*first, "reason", "snapshot", "details")
-    count = f"{table.height} of {selected.tests.height} tests are in doubt or decided."
+    said = "{count} of {total} tests are in doubt or decided."
+    count = note("review", said, count=table.height, total=selected.tests.height)
     return Result(table, (*selected.notes, count), selected.provenance)
 
 

@@ -13,8 +13,10 @@ from shearbase.data_schema.filters import (
     apply_filters,
     asks_for_simulated,
     field_of,
+    filters_text,
     unmatched_texts,
 )
+from shearbase.data_schema.messages import note
 from shearbase.results.doubt import ACCEPTED, Weighed, doubt_notes, is_outdated, judge, weigh
 
 
@@ -87,7 +89,8 @@ class Selected:
         if not self._filters.include_doubtful:
             return doubt_notes(verdicts)
         count = verdicts.filter(pl.col("verdict") != ACCEPTED).height
-        return [f"{count} tests that are in doubt or excluded count as they are."] * bool(count)
+        said = "{count} tests that are in doubt or excluded count as they are."
+        return [note("doubtful-counted", said, count=count)] if count else []
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -102,27 +105,32 @@ class Selected:
         }
 
     @property
+    def data_name(self) -> str:
+        root, number = self._source.root, self._source.snapshot
+        return f"snapshot {number} of {root.name}" if root else "the bundled published tests"
+
+    @property
     def notes(self) -> tuple[str, ...]:
-        root, number, where = self._source.root, self._source.snapshot, self._filters.where
-        data = f"snapshot {number} of {root.name}" if root else "the bundled published tests"
-        notes = [f"Data: {data}. Filters: {'; '.join(where) or 'none'}."]
-        notes += unmatched_texts(self._source.tests, where)
+        where = self._filters.where
+        filters = filters_text(where) or "none"
+        notes: list[str] = [
+            note("data", "Data: {data}. Filters: {filters}.", data=self.data_name, filters=filters),
+            *unmatched_texts(self._source.tests, where),
+        ]
         if self._hidden:
-            notes.append(
-                f"{self._hidden} simulated tests were left out; --include-simulated adds them."
-            )
+            said = "{count} simulated tests were left out[[; {@include_simulated} adds them]]."
+            notes.append(note("simulated-left-out", said, count=self._hidden))
         if simulated := (self.tests["origin"] == "simulated").sum():
-            notes.append(
-                f"SIMULATED DATA: {simulated} of the {self.tests.height} selected tests are not "
-                "real."
-            )
+            said = "SIMULATED DATA: {count} of the {total} selected tests are not real."
+            notes.append(note("simulated", said, count=simulated, total=self.tests.height))
         computed = self.tests.select("test_id", "basis").filter(basis="computed")
         older = self._source.reductions.filter(is_outdated())
         if count := computed.join(older, on="test_id", how="semi").height:
-            notes.append(
-                f"{count} of these tests rest on an older method of reduction, and count whatever "
-                "their flags. `shearbase recompute` reduces them afresh."
+            said = (
+                "{count} of these tests rest on an older method of reduction, and count whatever "
+                "their flags.[[ {$recompute} reduces them afresh.]]"
             )
+            notes.append(note("older-method", said, count=count))
         return tuple(notes)
 
     def unfiltered(self) -> "Selected":

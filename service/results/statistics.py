@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from shearbase.analytics.configurations import with_configuration
 from shearbase.analytics.matching import is_in_sample
 from shearbase.analytics.models.interface import StrengthModel
 from shearbase.analytics.models.strength_table import table_of
@@ -12,11 +13,12 @@ from shearbase.analytics.statistics import (
     by_entry,
     correlation,
     ratio_statistics,
-    with_configuration,
 )
 from shearbase.data_schema.checks import several
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.headers import resolve_test_field
+from shearbase.data_schema.messages import warning
+from shearbase.data_schema.wording import worded
 from shearbase.results.ratios import Ratios
 from shearbase.results.result import Result
 
@@ -28,8 +30,13 @@ def correlation_notes(value: float | None) -> list[str]:
     if value is None or value >= _LEAST_CORRELATION:
         return []
     return [
-        f"Warning: tested and predicted strength have a correlation of only {value:.2f}. AISI "
-        f"S100-16 K2.1.1 asks {_LEAST_CORRELATION:.2f} of a model that tests confirm."
+        warning(
+            "low-correlation",
+            "tested and predicted strength have a correlation of only {value:.2f}. AISI "
+            "S100-16 K2.1.1 asks {least:.2f} of a model that tests confirm.",
+            value=value,
+            least=_LEAST_CORRELATION,
+        )
     ]
 
 
@@ -62,7 +69,10 @@ def statistics(ratios: Ratios, by: str | Sequence[str] = ()) -> Result:
     table = table_of(ratios.model)
     if "entry" in names and table is None:
         raise InputError(
-            f"{ratios.model.name} is no table, so it has no entries. Use another --by."
+            worded(
+                "{model:title} is no table, so it has no entries.[[ Use another {@by}.]]",
+                model=ratios.model,
+            )
         )
     names = list(dict.fromkeys(names))
     parts: list[pl.DataFrame] = []

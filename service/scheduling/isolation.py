@@ -10,10 +10,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from shearbase.command_line import TerminalVoice
 from shearbase.data_schema.errors import ShearbaseError
+from shearbase.data_schema.wording import Command, Setting, Text
 from shearbase.reporting.runs import report
 
 LIMIT_HOURS = 6.0
+_LOG = TerminalVoice()
 # Not multiprocessing, which would run the caller's own script a second time.
 _START = (
     "import json, sys; job = json.loads(sys.argv[1]); sys.path[:] = job.pop('path'); "
@@ -26,8 +29,8 @@ class Outcome(NamedTuple):
     lines: list[str]
 
 
-def _failed(reason: object) -> Outcome:
-    return Outcome(False, [f"The run failed, and the last good report stays: {reason}"])
+def _failed(reason: str) -> Outcome:
+    return Outcome(False, [f"The run failed, and the last good report stays: {_LOG.say(reason)}"])
 
 
 def work(config: str, db: str | None, out: str | None, answer: str) -> None:
@@ -36,9 +39,9 @@ def work(config: str, db: str | None, out: str | None, answer: str) -> None:
         # A service manager signals every process, and a run under way is to finish.
         signal.signal(number, lambda *_: None)
     try:
-        outcome = Outcome(True, list(report(config, db=db, out=out).messages))
+        outcome = Outcome(True, list(map(_LOG.say, report(config, db=db, out=out).messages)))
     except BaseException as error:  # A panic in a Rust library is no Exception.
-        outcome = _failed(error if isinstance(error, ShearbaseError) else repr(error))
+        outcome = _failed(error.message if isinstance(error, ShearbaseError) else repr(error))
     Path(answer).write_text(json.dumps(outcome), encoding="utf-8")
 
 
@@ -81,4 +84,5 @@ def run_apart(config: str | Path, db: str | Path | None, out: str | Path | None)
         return _failed(f"it could not start ({error}). Check the free space and memory.")
     end = f"was stopped after {LIMIT_HOURS:g} hours" if code is None else f"crashed (code {code})"
     said = "".join(f", saying {line[:300]!r}" for line in last_words[-1:])
-    return _failed(f"it {end}{said}. To see where, run `shearbase report --config {config}`.")
+    again = Command("report", (Setting("config", str(config)),))
+    return _failed(Text(f"it {end}{said}. To see where, run ", again, "."))

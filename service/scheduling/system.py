@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from shearbase.command_line import option_of
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.reporting.cron import DAYS, MONTHS, Pattern, parse_cron
 from shearbase.reporting.runs import locate
@@ -119,11 +120,11 @@ def schedule_text(
     writers: dict[str, _Writer] = {"crontab": _crontab, "systemd": _systemd, "windows": windows}
     study = load_study(path)
     database, folder = locate(study, db, out)
-    command = [sys.executable, "-m", "shearbase", "report", "--config", str(path)]
+    command = [sys.executable, "-m", "shearbase", "report", option_of("config"), str(path)]
     # What the study says itself is left to it, which keeps the line short.
-    command += ["--out", str(folder)] if out else []
+    command += [option_of("out"), str(folder)] if out else []
     if database.path and (db is not None or study.database is None):
-        command += ["--db", str(database.path)]
+        command += [option_of("db"), str(database.path)]
     if not all(word.isprintable() for word in command):
         raise InputError(
             "A scheduled path cannot hold a line break or a control character. Rename it."

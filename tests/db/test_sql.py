@@ -30,7 +30,7 @@ def test_a_query_can_only_read_the_tables(mixed, tmp_path, sql):
 
 
 def test_a_query_has_a_time_limit(bundled):
-    with pytest.raises(InputError, match="--timeout"):
+    with pytest.raises(InputError, match="timeout_seconds"):
         bundled.query(
             "SELECT sum(a.range * b.range) FROM range(10000000) a, range(10000000) b",
             timeout_seconds=0.2,

@@ -56,7 +56,7 @@ def test_a_newer_format_is_refused(empty):
 
 def test_init_leaves_other_files_alone(tmp_path, empty):
     for folder in (tmp_path, empty.path):
-        with pytest.raises(shearbase.StoreError, match="another --db"):
+        with pytest.raises(shearbase.StoreError, match="another `db`"):
             shearbase.init_database(folder)
 
 

@@ -98,8 +98,8 @@ def _joined(sections: list[Section]) -> Block:
 
 def _remark(sections: list[Section]) -> str:
     start, end, step = sections[0].timing[0], sections[-1].timing[1], sections[0].timing[2]
-    span = f", {start:g} to {end:g} s" * math.isfinite(end - start)
-    rate = f", at first every {step:.3g} s" * math.isfinite(step)
+    span = f", {start:g} to {end:g} s" if math.isfinite(end - start) else ""
+    rate = f", at first every {step:.3g} s" if math.isfinite(step) else ""
     return f"from line {sections[0].rows.pieces[0].line}{span}{rate}"
 
 
@@ -117,6 +117,6 @@ def blocks_of(sections: list[Section]) -> list[Block]:
         label = " ".join(filter(None, names))
         series += [(label, one) for one in (streams if len(streams) > len(runs) else [members])]
     return [
-        replace(_joined(members), label=label, remark=_remark(members) * (len(series) > 1))
+        replace(_joined(members), label=label, remark=_remark(members) if len(series) > 1 else "")
         for label, members in series
     ]

@@ -7,11 +7,12 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.numbers import decimal_style
 from shearbase.data_schema.values import is_blank
 from shearbase.data_schema.vocabulary import SHEET_ERRORS
-from shearbase.ingest.histories.recording import Floats
+from shearbase.data_schema.wording import worded
 
 Mark = Literal["point", "comma"]
 MARKS: dict[str, Mark] = {".": "point", ",": "comma"}
@@ -56,7 +57,7 @@ def choose_mark(cells: pl.Series, others: Iterable[str], stated: Mark | None) ->
     if shown in ("unknown", "mixed") and any("," in cell for cell in sample):
         raise InputError(
             "its commas may be decimal marks or thousands separators. "
-            "Give --decimal comma or --decimal point."
+            + worded("Give {@decimal=comma} or {@decimal=point}.")
         )
     return "comma" if shown == "comma" else "point"
 
@@ -84,12 +85,13 @@ def numbers(cells: pl.Series, lines: pl.Series, mark: Mark) -> Floats:
     for cell in cells.filter(values.is_null()).unique(maintain_order=True):
         if not is_missing(cell):
             remedy = (
-                f"this is not a number with a decimal {mark}. Correct it, or check --decimal."
+                f"this is not a number with a decimal {mark}. "
+                + worded("Correct it, or check {@decimal}.")
                 if is_number(cell)
                 else "this is not a number; type one, or leave it blank."
             )
             raise InputError(
-                f"line {lines.filter(cells == cell)[0]}, value {cell[:40]!r}: {remedy}"
+                f"line {lines.filter(cells == cell)[0]}, value {cell[:40]!r}: " + remedy
             )
     floats = values.to_numpy()
     return np.where(np.isfinite(floats), floats, np.nan)

@@ -138,7 +138,7 @@ def _parts(layout: _Layout, rows: Rows) -> Iterator[Block]:
             [layout.channels[column] for column in columns],
             partial(_read, rows, layout, columns),
             label=rows.pieces[0].label,
-            remark="sampled at other times than other channels" * (len(layout.groups) > 1),
+            remark=("sampled at other times than other channels" if len(layout.groups) > 1 else ""),
         )
 
 

@@ -201,7 +201,9 @@ def _read_matlab(file: File) -> list[Block]:
             f"this MATLAB file holds no two vectors of one length{lengths}. "
             f"{_OBJECT_REMEDY if found.has_objects else remedy}"
         )
-    remark = "MATLAB objects in the file, such as tables, were not read" * found.has_objects
+    remark = (
+        "MATLAB objects in the file, such as tables, were not read" if found.has_objects else ""
+    )
     return [
         replace(block, remark=remark, is_simulated=block.label in (simulated or ()))
         for block in found.blocks

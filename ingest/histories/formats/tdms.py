@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, Flags
 from shearbase.ingest.histories.formats.clocks import Clock, sampled_together
 from shearbase.ingest.histories.formats.known import File, Format
-from shearbase.ingest.histories.recording import Block, Channel, Floats, Readings
+from shearbase.ingest.histories.recording import Block, Channel, Readings
 
 _DATA_TAG, _INDEX_TAG = b"TDSm", b"TDSh"
 _LEAD_IN_BYTES = 28
@@ -133,8 +134,11 @@ def _read_tdms(file: File) -> list[Block]:
                     list(map(_described, together)),
                     partial(_read, together, flags),
                     label=group.name,
-                    remark=f"{len(together[0]):,} readings, at other times than other channels"
-                    * (len(sets) > 1),
+                    remark=(
+                        f"{len(together[0]):,} readings, at other times than other channels"
+                        if len(sets) > 1
+                        else ""
+                    ),
                 )
                 for together in sets
             ]

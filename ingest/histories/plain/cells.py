@@ -30,7 +30,7 @@ def is_comment(line: str) -> bool:
 
 def uncommented(line: str) -> str:
     comment = _COMMENT.match(line)
-    return '"' * ('"' in comment[0]) + line[comment.end() :] if comment else line
+    return ('"' if '"' in comment[0] else "") + line[comment.end() :] if comment else line
 
 
 def split_line(line: str, delimiter: str) -> list[str]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag
 from shearbase.data_schema.numbers import DecimalStyle, decimal_style, parse_number
@@ -22,7 +23,7 @@ from shearbase.ingest.histories.plain.cells import (
     uncommented,
 )
 from shearbase.ingest.histories.plain.layout import Layout
-from shearbase.ingest.histories.recording import Floats, Readings, Seam
+from shearbase.ingest.histories.recording import Readings, Seam
 from shearbase.ingest.histories.words import lists_specimens, specimen_in
 
 _Row = tuple[int, list[str]]
@@ -52,7 +53,7 @@ def parse_reading(line: int, cell: str, style: DecimalStyle, is_percentage: bool
             raise InputError("only some cells of its column are percentages; make them alike.")
         return value
     except InputError as error:
-        raise InputError(f"line {line}, value {cell[:40]!r}: {error}") from None
+        raise InputError(f"line {line}, value {cell[:40]!r}: " + error.message) from None
 
 
 def _regular(body: Body, columns: Sequence[int]) -> list[Floats] | None:

@@ -10,7 +10,7 @@ from shearbase.data_schema.fields import Field
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.data_schema.vocabulary import SYSTEMS
 from shearbase.output.charts.style import NEUTRAL, PALETTE, Chart
-from shearbase.output.legible import as_recorded, figure, naturally, term_title
+from shearbase.output.labels import as_recorded, figure, naturally, term_title
 
 BLANK = "Not recorded"
 # Grey is kept for the blank. The last four are from Paul Tol's muted scheme.

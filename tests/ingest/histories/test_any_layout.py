@@ -133,7 +133,7 @@ def test_the_result_is_the_known_one_or_a_refusal(writer):
         try:
             found = reduce_file(writer(made, rng)).table.row(0, named=True)
         except InputError as refusal:
-            assert len(made) > 2 and "-column" in str(refusal), titles(made)
+            assert len(made) > 2 and "_column" in str(refusal), titles(made)
         else:
             assert essentials(found) == KNOWN, titles(made)
             read += 1

@@ -28,8 +28,8 @@ def file(header, pattern, pairs=PAIRS):
         "Disp (mm),Load x10 (kN),Time (s)",
     ],
 )
-def test_a_rival_channel_or_a_scale_is_never_guessed(header):
-    with pytest.raises(InputError, match=r"Give --\w+-(column|unit)"):
+def test_a_second_channel_or_a_scale_is_never_guessed(header):
+    with pytest.raises(InputError, match=r"Give `\w+_(column|unit)"):
         reduce_file(file(header, "{d},{f},{i}"))
 
 
@@ -88,7 +88,7 @@ def test_cells_that_end_in_a_percent_sign_are_drifts():
     ],
 )
 def test_a_label_that_could_mislead_is_asked_about(header):
-    with pytest.raises(InputError, match=r"Give --\w+-(column|unit)"):
+    with pytest.raises(InputError, match=r"Give `\w+_(column|unit)"):
         reduce_file(file(header, "{d},{f},{i}"))
 
 
@@ -150,7 +150,7 @@ def test_a_force_may_pass_through_a_code():
     ],
 )
 def test_a_channel_from_elsewhere_never_wins_by_default(header, pattern):
-    with pytest.raises(InputError, match=r"Give --\w+-column"):
+    with pytest.raises(InputError, match=r"Give `\w+_column"):
         reduce_file(file(header, pattern))
 
 
@@ -173,5 +173,5 @@ def test_what_stands_around_the_readings_is_no_reading():
 
 
 def test_a_point_between_semicolons_may_mark_thousands():
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="`decimal"):
         reduce_file(file("Weg (mm);Kraft (N)", "{d};{f}.000", [(n, n) for n in range(1, 20)]))

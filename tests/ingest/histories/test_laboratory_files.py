@@ -40,10 +40,10 @@ def test_the_known_record_is_found(name, options):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("two_rows.csv", r"Reading\): 0 to 20 kN; 3 \(Hold-down Force\): 0 to 40 kN.*--force-col"),
-        ("stacked.csv", r"Specimen 1\): 41 points up to 20 kN; 2 .* up to 26 kN.*--record"),
-        ("letter_unit.csv", r"Disp_N.*Disp_M.*Disp_S.*--displacement-column"),
-        ("scaled_unit.csv", "--displacement-unit"),
+        ("two_rows.csv", r"Reading\): 0 to 20 kN; 3 \(Hold-down Force\): 0 to 40 kN.*`force_col"),
+        ("stacked.csv", r"Specimen 1\): 41 points up to 20 kN; 2 .* up to 26 kN.*`record"),
+        ("letter_unit.csv", r"Disp_N.*Disp_M.*Disp_S.*`displacement_column"),
+        ("scaled_unit.csv", "`displacement_unit"),
     ],
 )
 def test_a_refusal_lists_the_candidates_and_the_option(name, message):

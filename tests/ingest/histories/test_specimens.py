@@ -31,7 +31,7 @@ def peak(parts, **options):
 )
 def test_stacked_specimens_are_chosen_one_by_one(pair, between):
     parts = [HEADER, *lines(pair[0]), *between, *lines(pair[1])]
-    with pytest.raises(InputError, match=r"2 record.*up to 20 kN.*up to 26 kN.*--record"):
+    with pytest.raises(InputError, match=r"2 record.*up to 20 kN.*up to 26 kN.*`record"):
         peak(parts)
     assert [peak(parts, record=place) for place in (1, 2)] == pytest.approx([20, 26])
     with pytest.raises(InputError, match="3 is not one of them"):

@@ -22,7 +22,7 @@ def reduced(moves, loads, **options):
 def test_reactions_are_summed():
     loads = recorder(TIME, -0.3 * LOADS, -0.7 * LOADS)
     assert essentials(reduced(recorder(TIME, MOVES), loads, force_column="2+3")) == KNOWN
-    with pytest.raises(InputError, match=r"force file.*2: -6 to .*3: -14 to .*--force-column"):
+    with pytest.raises(InputError, match=r"force file.*2: -6 to .*3: -14 to .*`force_column"):
         reduced(recorder(TIME, MOVES), loads)
 
 

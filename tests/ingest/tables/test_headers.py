@@ -82,7 +82,7 @@ def test_a_title_is_no_header(table_of, title):
     assert values(table) == PEAK
 
 
-def test_rivals_are_listed_with_their_ranges_and_a_mapping_chooses(table_of):
+def test_competing_columns_are_listed_with_their_ranges_and_a_mapping_chooses(table_of):
     lines = (",First cycle,Third cycle", "Specimen,Peak (kN),Peak (kN)", "A,20,9", "B,22,15")
     table = table_of(*lines)
     (problem,) = table.problems

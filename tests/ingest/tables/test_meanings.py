@@ -15,7 +15,7 @@ def is_plain(table):
     (row,) = table.rows
     assert table.problems == []
     stated = (row.given.get(name) for name in ("finish", "openings", "modification"))
-    return not any((*row.departures.values(), *stated))
+    return not any((*row.modifications.values(), *stated))
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_the_same_problem_is_said_once_and_kept_for_each_row(empty, table):
         run("ingest", table, "--db", empty.path, "--keep-valid").stderr,
     ]
     assert [(SAID_ONCE in text, text.count("not a number")) for text in texts] == [(True, 1)] * 4
-    assert ["--keep-valid" in text for text in texts] == [True, False, False, False]
+    assert ["keep" in text for text in texts] == [True, False, False, False]
 
 
 @pytest.mark.parametrize("keep_valid", [False, True])

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import shearbase
-from shearbase.analytics.statistics import with_configuration
+from shearbase.analytics.configurations import with_configuration
 from support import HEADER, TABLES, rows, wall_line, write
 
 STUD, SHEET = "framing_nominal_thickness_mm", "sheathing_nominal_thickness_mm"
@@ -106,7 +106,7 @@ def test_what_is_refused(table_of, header, cell, message):
 def test_what_makes_a_wall_other_than_plain(table_of, header, cell, is_plain):
     table = table_of(f"Specimen,{header}", f"A,{cell}")
     assert table.problems == []
-    assert any(table.rows[0].departures.values()) != is_plain
+    assert any(table.rows[0].modifications.values()) != is_plain
 
 
 def test_a_second_face_keeps_a_wall_out_until_it_is_settled(empty, tmp_path):

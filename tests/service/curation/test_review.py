@@ -120,9 +120,9 @@ def test_the_results_of_format_1_are_recomputed(tmp_path):
     old = shearbase.open_database(path)
     before, number = old.table("responses"), old.snapshot
     assert any("older method" in note for note in old.select(include_simulated=True).notes)
-    rehearsed = rows("recompute", "--db", path, "--dry-run")
+    dry_run = rows("recompute", "--db", path, "--dry-run")
     assert shearbase.open_database(path).snapshot == number
-    assert rows("recompute", "--db", path) == rehearsed
+    assert rows("recompute", "--db", path) == dry_run
     new = shearbase.open_database(path)
     assert set(new.table("reductions")["method_version"]) == {METHOD_VERSION}
     assert not any("older method" in note for note in new.select(include_simulated=True).notes)

@@ -10,7 +10,6 @@ from shearbase import InputError
 from shearbase.curation import upload
 from shearbase.curation.draft import Draft
 from shearbase.curation.pairing import likely_tables, suggest_pairing
-from shearbase.dashboard.wording import on_a_page
 from support import HEADER, LAB_FILES, history_lines, wall_line
 
 CURVE = "\n".join(history_lines()).encode()
@@ -82,13 +81,6 @@ def test_a_table_cannot_name_a_file_outside_the_upload(tmp_path):
     upload.unpack([("t.csv", table("history_file", "../own.txt", ""))], folder)
     with pytest.raises(InputError, match="outside the upload"):
         Draft(folder, "t.csv", {}).header_groups()
-
-
-def test_a_page_speaks_of_its_controls():
-    said = on_a_page("Give --force-column, or --slender apart. `shearbase review` lists -1 to -2.")
-    assert (
-        said == "Give “Force column”, or “Walls over 2:1: Apart”. The Review page lists -1 to -2."
-    )
 
 
 def suggested(tmp_path, files):

@@ -8,8 +8,6 @@ import openpyxl
 import pytest
 
 import shearbase
-from shearbase.output.measures import text_in
-from shearbase.reporting.wording import Wording
 from support import CASE, run, write
 
 
@@ -26,20 +24,6 @@ def rows_of(made, sheet):
 @pytest.fixture(scope="module")
 def in_us(tmp_path_factory):
     return shearbase.report(out=tmp_path_factory.mktemp("us"), units="us")
-
-
-@pytest.mark.parametrize(
-    ("si", "us"),
-    [
-        ("0.76 mm steel sheet, at 150 mm", "0.030 in steel sheet, at 6 in"),
-        ("an edge spacing of 60 mm (listed: 50 mm)", "an edge spacing of 2.36 in (listed: 2 in)"),
-        ("it is 150 mm long", "it is 5.91 in long"),
-        ("11 kN/m and 200,000 MPa", "754 plf and 29,008 ksi"),
-        ("range 0 to 310 MPa", "range 0 to 45 ksi"),
-    ],
-)
-def test_quantities_in_a_sentence_are_converted(si, us):
-    assert (text_in(si, "us"), text_in(si, "si")) == (us, si)
 
 
 def test_us_units_reach_the_page_and_the_workbook_but_not_the_record(in_us):
@@ -77,12 +61,14 @@ def test_the_page_has_titles_and_no_keys_or_options(in_us):
     assert "Untested: 10 of the 20 entries" in text
 
 
-def test_users_words_are_not_reworded(in_us):
-    results = in_us.results | {"cases": [c | {"name": "phi 50 mm"} for c in in_us.results["cases"]]}
-    words = Wording(results)
-    assert words.say("phi 50 mm: phi moved") == "phi 50 mm: φ moved"
-    reason = "it was excluded in snapshot 2: slipped 3 mm, see peak_load_kn"
-    assert words.say(reason) == reason
+def test_users_words_are_not_reworded(tmp_path):
+    name, reason = "phi 50 mm --slender", "slipped 3 mm, see peak_load_kn and steel-sheet"
+    database = shearbase.init_database(tmp_path / "db")
+    database.decide(exclude="Balh 2010/1C-a", reason=reason)
+    study = write(tmp_path / "s.toml", "[[case]]", f'name = "{name}"')
+    text = words_of(shearbase.report(study, db=database.path, units="us"))
+    assert name in text
+    assert reason in text
 
 
 def test_printed_statistics_stand_in_and_are_marked(in_us):

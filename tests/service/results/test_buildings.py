@@ -101,7 +101,7 @@ def test_p695_computes_the_shape_factor(tmp_path):
     assert shearbase.p695(path, beta_total=0.5, category="Dmax").table["ssf"][0] == pytest.approx(
         1.61, abs=0.005
     )
-    with pytest.raises(shearbase.InputError, match="--category"):
+    with pytest.raises(shearbase.InputError, match="`category`"):
         shearbase.p695(path, beta_total=0.5)
 
 

@@ -109,7 +109,7 @@ def test_choices_outside_the_standard_are_said_or_refused(bundled):
         assert any("departs" in note for note in ellis.qualify(**options).notes)
     for options, words in (
         ({"assumptions": "paper"}, "CP"),
-        ({"load_model": "nbcc-wind"}, "--beta"),
+        ({"load_model": "nbcc-wind"}, "`beta`"),
     ):
         with pytest.raises(shearbase.InputError, match=words):
             ellis.qualify(**options)

@@ -25,7 +25,7 @@ def test_bluehill_parameters_and_decimal_commas(delimiter):
 
 def test_a_comma_that_could_be_either_mark_is_asked_about():
     text = 'Time,Load\n(s),(N)\n"0","1,500"\n"1","2,500"\n'
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="`decimal"):
         column(only(text), "Load")
     assert_allclose(column(only(text, decimal="point"), "Load"), [1500, 2500])
     assert_allclose(column(only(text, decimal="comma"), "Load"), [1.5, 2.5])

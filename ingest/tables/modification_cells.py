@@ -4,9 +4,9 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from shearbase.ingest.tables.departures import FINISHES, OPENINGS, plain_words
+from shearbase.ingest.tables.modification_headers import FINISHES, OPENINGS, plain_words
 
-Mention = Literal["states", "hints"]
+Evidence = Literal["states", "hints"]
 
 _GYPSUM = r"gyp\w*|gwb|dry ?wall|plasterboard|wall ?board|sheetrock"
 _WOOD = r"osb|plywood|csp|dfp|contreplaque"
@@ -47,7 +47,7 @@ _NUMBERED = re.compile(r"\bno\.? ?(?=\d)", re.IGNORECASE)
 _MOST_WORDS = 6
 
 
-def _clause_mention(header: str, clause: str, system: str | None) -> Mention | None:
+def _clause_evidence(header: str, clause: str, system: str | None) -> Evidence | None:
     if denial := _DENIAL.search(clause):
         clause = clause[: denial.start()].strip()
         # "Gypsum not installed" denies, but "gypsum with no tape" does not.
@@ -71,10 +71,10 @@ def _is_foreign(clause: str, system: str | None) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def mention(header: str, cell: str, system: str | None) -> Mention | None:
+def modification_evidence(header: str, cell: str, system: str | None) -> Evidence | None:
     """Whether a cell states that its wall is not plain, or only hints at it."""
     if not any(map(str.isalpha, cell)):
         return None
     clauses = _CLAUSES.split(_NUMBERED.sub("", cell))
-    found = {_clause_mention(plain_words(header), plain_words(c), system) for c in clauses}
+    found = {_clause_evidence(plain_words(header), plain_words(c), system) for c in clauses}
     return "states" if "states" in found else "hints" if "hints" in found else None

@@ -1,4 +1,4 @@
-"""A committee's questions: what each objection costs, and what more tests would buy."""
+"""The ladder of corrections to the paper's method, the worth of more tests, expected strength."""
 
 import math
 from collections.abc import Iterator
@@ -18,7 +18,6 @@ from shearbase.analytics.specified import HAS_GOVERNING_STEEL, IS_UNMEASURED
 from shearbase.analytics.statistics import summarize
 from shearbase.results.ratios import Ratios
 
-UNMEASURED = "left out, as their steel was not measured"
 _RUNG = {
     "step": pl.String,
     "n": pl.Int64,
@@ -54,7 +53,7 @@ def _at_specified_steel(matched: Ratios, squat: pl.DataFrame) -> tuple[pl.DataFr
     cuts = lost.filter(lost > 1e-9).to_list()
     remarks = [f"{len(cuts)} scaled by up to {max(cuts):.0%}"] if cuts else []
     if unknown := squat.height - scaled.height:
-        remarks.append(f"{unknown} {UNMEASURED}")
+        remarks.append(f"{unknown} left out, as their steel was not measured")
     return scaled, "; ".join(remarks) or "none above it"
 
 

@@ -2,12 +2,12 @@ import polars as pl
 import pytest
 
 from shearbase.dashboard.columns import number_format
-from shearbase.dashboard.naming import in_words, titled
+from shearbase.dashboard.titles import titled
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.output.charts.colouring import BLANK, colouring, default_field
 from shearbase.output.charts.curves import envelopes_overlaid
 from shearbase.output.charts.scatter import field_scatter
-from shearbase.output.legible import naturally
+from shearbase.output.labels import naturally
 
 
 def walls(**columns):
@@ -34,12 +34,9 @@ def test_digits(values, pattern):
     assert number_format(pl.Series(values)) == pattern
 
 
-def test_titles_replace_keys_but_not_names_or_filters():
+def test_titles_replace_keys_but_not_names():
     frame = pl.DataFrame({"load_model": ["chapter-k-lrfd", "mine"], "specimen": "steel-sheet"})
     assert titled(frame).rows() == [("AISI S100 LRFD", "steel-sheet"), ("mine", "steel-sheet")]
-    assert in_words("phi is for chapter-k-lrfd; system=steel-sheet; height_mm>2") == (
-        "φ is for AISI S100 LRFD; system=steel-sheet; height_mm>2"
-    )
 
 
 def test_every_field_colours_every_test_in_a_few_classes(mixed):

@@ -35,7 +35,7 @@ _SHEATHED_SHARE = re.compile(
 _WHOLE = re.compile(r"1(?:[.,]0+)?|100(?:[.,]0+)? ?%?|full", re.IGNORECASE)
 # Plywood has three plies or more; two would be two boards.
 _PLIES = re.compile(r"[3-9][ -]?pl(?:y|ies|is?)", re.IGNORECASE)
-_DEPARTS = re.compile(
+_MODIFIES = re.compile(
     rf"\b(?:{FINISHES}|{OPENINGS}|{_HOLES}|veneer|lining|finish(?:es|ed|ing)?|finitions?"
     r"|modif\w*|nail\w*|clous?|verso|arriere|interieure?$"
     rf"|(?:deuxieme|seconde|autre) {_FACE}"
@@ -65,10 +65,10 @@ def _plain(header: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def speaks_of_departure(header: str) -> bool:
+def names_a_modification(header: str) -> bool:
     """Of a second face, a finish, an opening or nails."""
     words = _UNRELATED.sub("member", _plain(header))
-    return any(one.search(words) for one in (_DEPARTS, _ASKS_FOR_ONE, _SHEATHED_SHARE))
+    return any(one.search(words) for one in (_MODIFIES, _ASKS_FOR_ONE, _SHEATHED_SHARE))
 
 
 def _subject(words: str) -> str:
@@ -82,19 +82,19 @@ def speaks_of_fasteners(header: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def departs(header: str, cell: str, system: str | None) -> bool:
+def is_modification(header: str, cell: str, system: str | None) -> bool:
     """Whether the cell of a column that maps to no field makes its wall other than plain."""
-    if not speaks_of_departure(header):
+    if not names_a_modification(header):
         return speaks_of_fasteners(header) and is_other_fastener(cell)
     words = _plain(header)
     # A framed wall's webs are those of its studs; a plate wall's web is the plate.
-    if system in _FRAMED and not speaks_of_departure(_WEB_HOLES.sub("", words)):
+    if system in _FRAMED and not names_a_modification(_WEB_HOLES.sub("", words)):
         return False
     if is_blank(cell):
         return cell.lower() in ("?", "unknown")
     if _SHEATHED_SHARE.search(words):
         return not _WHOLE.fullmatch(cell)
-    if _PLIES.fullmatch(cell) and not speaks_of_departure(words.replace("layers", "")):
+    if _PLIES.fullmatch(cell) and not names_a_modification(words.replace("layers", "")):
         return False
     if _ASKS_FOR_ONE.search(words) and not _ASKS_FOR_MORE.search(words):
         return not _ONE.fullmatch(cell) and cell.lower() not in ("yes", "y", "true", "x", "oui")
@@ -107,15 +107,19 @@ def _label(header: str) -> str:
     return f"{header.replace(_SEPARATOR, ', ')}: "
 
 
-def with_departures(modification: str | None, departures: dict[str, str | None]) -> str | None:
+def with_modifications(
+    modification: str | None, modifications: dict[str, str | None]
+) -> str | None:
     """Each header's earlier entry gives way to its new cell, or to none."""
-    labels = tuple(map(_label, departures))
+    labels = tuple(map(_label, modifications))
     kept = [p for p in (modification or "").split(_SEPARATOR) if p and not p.startswith(labels)]
-    added = [_label(h) + cell.replace(_SEPARATOR, ", ") for h, cell in departures.items() if cell]
+    added = [
+        _label(h) + cell.replace(_SEPARATOR, ", ") for h, cell in modifications.items() if cell
+    ]
     return _SEPARATOR.join(kept + added) or None
 
 
-def stored_departures(modification: str | None, headers: list[str]) -> dict[str, str | None]:
+def stored_modifications(modification: str | None, headers: list[str]) -> dict[str, str | None]:
     """The entries of a stored modification that came from these columns."""
     return {
         header: part.removeprefix(_label(header))

@@ -25,7 +25,7 @@ from shearbase.reporting.results import (
     Factor,
     Results,
 )
-from shearbase.reporting.wording import Wording, setting_title
+from shearbase.reporting.voice import ReportVoice, setting_title
 
 _MOST_ROWS = 40
 _THEN_AND_NOW: Final = ("before", "after")
@@ -99,7 +99,10 @@ def change_sentences(results: Results) -> list[str]:
         )
     ]
     is_still = not moves and not changes["cases_added"]
-    lines = [f"Since run {changes['since']}: {counts}.{' No φ has moved.' * is_still}", *moves]
+    lines = [
+        f"Since run {changes['since']}: {counts}.{' No φ has moved.' if is_still else ''}",
+        *moves,
+    ]
     counting = {test["test_id"] for case in results["cases"] for test in case["tests"]}
     if idle := [test_id for test_id in changes["added"] if test_id not in counting]:
         lines.append(f"Added, but counted in no case: {listed(idle, 5)}.")
@@ -120,7 +123,7 @@ def _pair(change: Mapping[str, Any], name: str, pattern: str = ".3f") -> str:
     return f"{fixed(change[f'{name}_before'], pattern)} → {fixed(change[f'{name}_after'], pattern)}"
 
 
-def _case_tables(cases: list[CaseChange], words: Wording) -> Iterator[Block]:
+def _case_tables(cases: list[CaseChange], words: ReportVoice) -> Iterator[Block]:
     totals = [
         {
             "Case": case["name"],
@@ -147,7 +150,7 @@ def _case_tables(cases: list[CaseChange], words: Wording) -> Iterator[Block]:
     ]
     assumptions = [
         {"Case": case["name"], "Setting": setting_title(one["key"])}
-        | {when.capitalize(): words.setting(one["key"], one[when]) for when in _THEN_AND_NOW}
+        | {when.capitalize(): words.chosen(one["key"], one[when]) for when in _THEN_AND_NOW}
         for case in cases
         for one in case["assumptions"]
     ]
@@ -164,23 +167,23 @@ def _case_tables(cases: list[CaseChange], words: Wording) -> Iterator[Block]:
             yield table_from(caption, rows, text_columns)
 
 
-def _data_tables(changes: Changes, words: Wording) -> Iterator[Block]:
+def _data_tables(changes: Changes, words: ReportVoice) -> Iterator[Block]:
     steps = [
         {"Snapshot": str(s["snapshot"]), "What was done": s["message"]}
         for s in changes["snapshots"]
     ]
     values = [
-        {"Test": one["test_id"], "Field": words.field(one["field"])}
+        {"Test": one["test_id"], "Field": words.heading(one["field"])}
         | {when.capitalize(): words.value(one["field"], one[when]) for when in _THEN_AND_NOW}
         for one in changes["corrections"]
     ]
     for caption, rows in (("Changes to the database", steps), ("Changed values", values)):
         if rows:
-            more = f"; the first {_MOST_ROWS} of {len(rows)}" * (len(rows) > _MOST_ROWS)
+            more = f"; the first {_MOST_ROWS} of {len(rows)}" if len(rows) > _MOST_ROWS else ""
             yield table_from(caption + more, rows[:_MOST_ROWS], len(rows[0]))
 
 
-def change_blocks(results: Results, words: Wording) -> Iterator[Block]:
+def change_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
     changes = results["changes"]
     if changes:
         yield Heading(f"What changed since run {changes['since']}")
@@ -205,7 +208,7 @@ def change_blocks(results: Results, words: Wording) -> Iterator[Block]:
         yield Heading("Inbox", 3 if changes else 2)
         yield Bullets(
             [
-                f"{row['file']} was {row['status']}. {row['detail'][:1500]}"
+                f"{row['file']} was {row['status']}. {words.say(row['detail'])[:1500]}"
                 for row in results["inbox"]
             ],
             "small",

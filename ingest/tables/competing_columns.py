@@ -10,10 +10,11 @@ from shearbase.data_schema.fields import Field, spelling_key
 from shearbase.data_schema.headers import fits, split_unit
 from shearbase.data_schema.numbers import parse_number, split_quantity
 from shearbase.data_schema.values import parse_value
+from shearbase.data_schema.wording import in_file, worded
 from shearbase.ingest.tables.column import Column, filled_cells
 from shearbase.ingest.tables.qualifiers import TESTED
 
-# A second column for one of these is read as a departure from a plain wall.
+# A second column for one of these is read as a modification from a plain wall.
 _ADDITIVE = ("openings", "finish", "modification")
 # "Vtest", "Tested Pu" and "Measured strength" name no field, but may well be the peak.
 _TESTED_STRENGTH = re.compile(
@@ -26,12 +27,14 @@ _CONVERTED = 0.01
 _UNHEADED = re.compile(r"column \d+|\W*(?:positive|negative|push|pull)\W*", re.IGNORECASE)
 
 
-def _unnamed_rivals(column: Column, columns: list[Column], rows: list[list[str]]) -> list[Column]:
+def _unnamed_candidates(
+    column: Column, columns: list[Column], rows: list[list[str]]
+) -> list[Column]:
     """Extras that could be the result which `column` was taken for, or its other direction."""
     field = column.field
     if field is None or not field.group.startswith("Results") or column.is_settled:
         return []
-    rivals = []
+    candidates = []
     for other in columns:
         if other.field or other.is_settled or not (cells := filled_cells(other, rows)):
             continue
@@ -48,8 +51,8 @@ def _unnamed_rivals(column: Column, columns: list[Column], rows: list[list[str]]
             and all(cell.startswith(("-", "−", "(")) for cell in cells)
         )
         if is_tested_peak or is_other_direction:
-            rivals.append(other)
-    return rivals
+            candidates.append(other)
+    return candidates
 
 
 def _contents(column: Column, rows: list[list[str]]) -> str:
@@ -57,19 +60,19 @@ def _contents(column: Column, rows: list[list[str]]) -> str:
     try:
         cells.sort(key=lambda cell: parse_number(split_quantity(cell)[0], "point"))
     except InputError:
-        return ", ".join(cell[:30] for cell in cells[:3]) + ", ..." * (len(cells) > 3)
+        return ", ".join(cell[:30] for cell in cells[:3]) + (", ..." if len(cells) > 3 else "")
     return " to ".join(dict.fromkeys(cells[:1] + cells[-1:])) or "empty"
 
 
-def _are_conversions(field: Field, rivals: list[Column], rows: list[list[str]]) -> bool:
+def _are_conversions(field: Field, candidates: list[Column], rows: list[list[str]]) -> bool:
     """Whether the columns give one result in different units, and agree in every row."""
-    units = {column.unit for column in rivals if column.unit and not column.fault}
-    if not field.group.startswith("Results") or len(units) < len(rivals):
+    units = {column.unit for column in candidates if column.unit and not column.fault}
+    if not field.group.startswith("Results") or len(units) < len(candidates):
         return False
     for row in rows:
         try:
             first, *others = (
-                parse_value(field, "".join(row[c.index : c.index + 1]), c.unit) for c in rivals
+                parse_value(field, "".join(row[c.index : c.index + 1]), c.unit) for c in candidates
             )
         except InputError:
             return False
@@ -86,51 +89,53 @@ def _digits(column: Column, rows: list[list[str]]) -> int:
     return sum(len(re.sub(r"\D", "", cell).lstrip("0")) for cell in filled_cells(column, rows))
 
 
-def _remaining(field: Field, rivals: list[Column], rows: list[list[str]]) -> list[Column]:
-    if len(rivals) == 1:
-        return rivals
-    rivals = [column for column in rivals if not column.doubt] or rivals
+def _remaining(field: Field, candidates: list[Column], rows: list[list[str]]) -> list[Column]:
+    if len(candidates) == 1:
+        return candidates
+    candidates = [column for column in candidates if not column.doubt] or candidates
     own_names = (spelling_key(field.name), spelling_key(field.label))
-    exact = [column for column in rivals if spelling_key(column.header) in own_names]
+    exact = [column for column in candidates if spelling_key(column.header) in own_names]
     if len(exact) == 1 and not field.is_numeric:
         return exact
     if field.name in _ADDITIVE:
-        return rivals[:1]
-    if _are_conversions(field, rivals, rows):
-        return [max(rivals, key=lambda column: _digits(column, rows))]
+        return candidates[:1]
+    if _are_conversions(field, candidates, rows):
+        return [max(candidates, key=lambda column: _digits(column, rows))]
     # A header that is merged over two columns often has values in only one.
-    if len({column.header for column in rivals}) == 1:
-        return [column for column in rivals if filled_cells(column, rows)] or rivals[:1]
-    return rivals
+    if len({column.header for column in candidates}) == 1:
+        return [column for column in candidates if filled_cells(column, rows)] or candidates[:1]
+    return candidates
 
 
-def _question(field: Field, rivals: list[Column], rows: list[list[str]]) -> str:
-    listed = ", ".join(f"{c.header!r} ({_contents(c, rows)})" for c in rivals)
-    if len(rivals) == 1:
-        return (
-            f"{listed} may be {field.name}, but its header also says {rivals[0].doubt!r}; confirm "
-            f"it with columns.{field.name} in a mapping, or list it under `extras`."
-        )
-    remedy = (
-        f"choose with columns.{field.name} in a mapping"
-        if len({column.header for column in rivals}) == len(rivals)
-        else f"remove one, or rename it and choose with columns.{field.name} in a mapping"
-    )
-    return f"{len(rivals)} columns could be {field.name}: {listed}; {remedy}."
+def _question(field: Field, candidates: list[Column], rows: list[list[str]]) -> str:
+    listed = ", ".join(f"{c.header!r} ({_contents(c, rows)})" for c in candidates)
+    key = in_file(f"columns.{field.name}")
+    if len(candidates) == 1:
+        return worded(
+            "{listed} may be {name:field}, but its header also says {doubt!r}; confirm it with "
+            "{key}{in_a_mapping}, or list it under {extras}.",
+            listed=listed, name=field.name, doubt=candidates[0].doubt, key=key,
+        )  # fmt: skip
+    are_distinct = len({column.header for column in candidates}) == len(candidates)
+    return worded(
+        "{count} columns could be {name:field}: {listed}; {first}choose with {key}{in_a_mapping}.",
+        count=len(candidates), name=field.name, listed=listed, key=key,
+        first="" if are_distinct else "remove one, or rename it and ",
+    )  # fmt: skip
 
 
-def settle_rivals(columns: list[Column], rows: list[list[str]]) -> None:
+def settle_competing_columns(columns: list[Column], rows: list[list[str]]) -> None:
     by_field = defaultdict(list)
     for column in columns:
         if column.field:
             by_field[column.field].append(column)
-    for field, rivals in by_field.items():
-        remaining = _remaining(field, rivals, rows)
+    for field, candidates in by_field.items():
+        remaining = _remaining(field, candidates, rows)
         # Beside both directions, a "Vtest" is their mean or their larger.
         is_paired = sum(other.label.startswith(field.label.split(",")[0]) for other in by_field) > 1
         if len(remaining) == 1 and not is_paired:
-            remaining = remaining + _unnamed_rivals(remaining[0], columns, rows)
-        for column in rivals:
+            remaining = remaining + _unnamed_candidates(remaining[0], columns, rows)
+        for column in candidates:
             if column not in remaining:
                 columns[column.index] = Column(column.index, column.header)
             elif len(remaining) > 1 or column.doubt:
