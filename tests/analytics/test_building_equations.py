@@ -9,7 +9,7 @@ from scipy import linalg, stats
 
 from shearbase import Stewart
 from shearbase.analytics.buildings import motions
-from shearbase.analytics.buildings.description import Storey, Wall, load_building
+from shearbase.analytics.buildings.description import Spectrum, Storey, Wall, load_building
 from shearbase.analytics.buildings.design import design, wall_deflection
 from shearbase.analytics.buildings.ida import median_interval, trace
 from shearbase.analytics.buildings.stick import Stick, push, stick_of
@@ -177,6 +177,13 @@ def test_a_record_is_scaled_to_the_spectrum_from_a_fifth_of_a_second_to_two():
     target = stats.gmean(np.interp(periods, [0.2, 0.5, 1, 2], [0.94, 0.64, 0.33, 0.17]))
     scales = motions.scales_to_spectrum([steady(0.2)], building().spectrum)
     assert scales == pytest.approx([target / (0.2 * OVERSHOOT)], rel=5e-4)
+
+
+def test_the_fit_to_the_spectrum_is_at_twenty_periods():
+    # A made-up spectrum of 0.2 and 0.8 g by turns at those periods has a geometric mean of 0.4 g.
+    jagged = Spectrum(tuple(0.2 * 10 ** (n / 19) for n in range(20)), (0.2, 0.8) * 10)
+    scales = motions.scales_to_spectrum([steady(0.2)], jagged)
+    assert scales == pytest.approx([0.4 / (0.2 * OVERSHOOT)], rel=5e-4)
 
 
 def test_a_set_is_normalized_and_then_anchored_at_one_period():

@@ -150,3 +150,49 @@ def test_the_tangent_is_the_slope_of_the_forces(hinge):
     state = bars.state(moves, plastic)
     assert state.plastic.any() == bool(hinge)
     assert bars.tangents(state, False)[0] == pytest.approx(slopes.T, rel=1e-5)
+
+
+def cantilever(interacts=False, p_delta=False):
+    """A stiff column of 3 m, which is statically determinate. It hinges 2.5 m below its top.
+
+    It carries 100 kN at the top and 500 kN more at 1 m. The middle bar is drawn downward.
+    """
+
+    def part(start, end, name, squash, moment, **more):
+        return Bar(start, end, 1, name, 1e6, squash, 1e12, moment, **{"in_span": True} | more)
+
+    bars = [
+        part(0, 1, "joint", 6.5e5, 5e7, in_span=False),
+        part(1, 2, "hinge", 2e6, 1e8, hinge="bottom", interacts=interacts),
+        part(3, 2, "middle", 1.6e5, 6.4e7),
+        part(3, 4, "top", 2.5e5, 1e8, hinge="bottom"),
+    ]
+    nodes = {(0, y): n for n, y in enumerate((0, 500, 1000, 2000, 3000))}
+    return Mesh(200_000, p_delta, nodes, bars, {0: True}, {2: 5e5, 4: 1e5}, {4: 1}, 4)
+
+
+@pytest.mark.parametrize("p_delta", [False, True])
+def test_the_most_used_bars_at_the_peak_by_statics(p_delta):
+    # The hinge holds 100 kN m, so 80 act at 1 m. With P-delta that falls by 5% after the peak.
+    # The joint is used more, but lies outside the span; the top's hinge never yields.
+    worst = push(cantilever(p_delta=p_delta), 50).worst
+    assert {kind: (usage, one.name) for kind, (usage, one) in worst.items()} == {
+        "bending": (pytest.approx(80 / 64, rel=1e-3), "middle"),
+        "squash": (pytest.approx(100 / 160, rel=1e-3), "middle"),
+        "hinge": (pytest.approx(600 / 2000, rel=1e-3), "hinge"),
+    }
+
+
+def test_a_hinge_that_follows_equation_20_ignores_no_axial_force():
+    worst = push(cantilever(interacts=True), 50).worst
+    assert worst["bending"][0] == pytest.approx(1.18 * (1 - 600 / 2000) * 80 / 64, rel=1e-4)
+    assert worst["hinge"][0] == 0
+
+
+def test_a_bar_is_used_by_its_axial_force_and_its_moment_together():
+    # Eq. 20 solved for its usage, P / Py + M / (1.18 Z Fy).
+    mesh = cantilever()
+    mesh.bars[2] = replace(mesh.bars[2], interacts=True)
+    assert push(mesh, 50).worst["bending"][0] == pytest.approx(
+        100 / 160 + 80 / (1.18 * 64), rel=1e-4
+    )

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from shearbase import NotApplicableError, Prediction, StrengthModel
-from shearbase.analytics import matching
+from shearbase.analytics import matching, specified
 from shearbase.analytics.matching import Choices, match_tests, predict_tests
 from shearbase.analytics.models.catalogue import find_model
 from shearbase.analytics.models.interface import slenderness_factor
@@ -121,3 +121,48 @@ def test_when_a_wall_qualifies_for_an_entry(framing, screw, changes, qualifies):
     else:
         with pytest.raises(NotApplicableError):
             model.evaluate(wall)
+
+
+def test_each_ratio_keeps_the_limit_state_and_caveats_of_its_prediction(walls):
+    predictions = [Prediction(4), Prediction(5, "made-up state", caveats=["one", "two"])]
+    found = matched(walls, lambda wall: predictions, counting="every")
+    assert found.select("ratio", "limit_state", "caveats").rows() == 3 * [
+        (10 / 5, "made-up state", "one\ntwo"),
+        (10 / 4, None, None),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("material", "listed", "thickness", "agrees"),
+    [  # 30 mil sheet has a design thickness of 0.0312 in, 4% over its name; 0.0346 in is 33 mil.
+        ("steel", "0.76 mm", 0.0312 * 25.4, True),
+        ("steel", "0.0312 in", 0.76, True),
+        ("steel", "0.76 mm", 0.0346 * 25.4, False),
+        ("steel", "0.76 mm", 0.775, False),
+        # With no designation it goes by size: 7/16 in is sold as 11 mm, and 9 mm is not 9.5.
+        ("steel", "0.55 mm", 0.555, True),
+        ("steel", "0.55 mm", 0.6, False),
+        ("osb", "11 mm", 7 / 16 * 25.4, True),
+        ("osb", "9.5 mm", 9, False),
+    ],
+)
+def test_steel_agrees_by_its_designation_and_a_panel_by_size(material, listed, thickness, agrees):
+    system = "steel-sheet" if material == "steel" else "wood-panel"
+    row = TableRow(system, material, listed, "43", "8", 2, (100,), (12,))
+    assert row.has_thickness(thickness) == agrees
+
+
+def test_only_a_sheet_or_a_strap_has_steel_that_must_be_measured():
+    # AISI S100-16, K2.1.1 scales by the steel that fails, which a wood panel is not.
+    tests = pl.DataFrame(
+        {
+            "system": ["steel-sheet", "strap-braced", "wood-panel"] * 2,
+            "sheathing_fu_mpa": [None] * 3 + [380.0] * 3,
+            "strap_fy_mpa": [None] * 3 + [300.0] * 3,
+        }
+    ).with_columns(
+        sheathing_nominal_fy_mpa=230.0, sheathing_nominal_fu_mpa=310.0, strap_nominal_fy_mpa=230.0
+    )
+    found = tests.select(has=specified.HAS_GOVERNING_STEEL, lacks=specified.IS_UNMEASURED)
+    assert found["has"].to_list() == [True, True, False] * 2
+    assert found["lacks"].to_list() == [True, True] + [False] * 4

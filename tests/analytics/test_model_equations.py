@@ -5,7 +5,13 @@ import math
 import pytest
 
 from shearbase import NotApplicableError, predict
-from shearbase.analytics.models.effective_strip import Ply, screw_strength, width_factor
+from shearbase.analytics.models.catalogue import find_model
+from shearbase.analytics.models.effective_strip import (
+    Ply,
+    end_distance_strengths,
+    screw_strength,
+    width_factor,
+)
 
 INCH, KSI, KIP = 25.4, 6.894757293, 4.448221615
 SHEET = {
@@ -162,6 +168,76 @@ def test_the_range_of_the_effective_strip(name, inside, outside):
     assert steps("effective-strip", SHEET | {name: inside})["strength of the wall"] > 0
     with pytest.raises(NotApplicableError):
         predict("effective-strip", SHEET | {name: outside})
+
+
+MEASURED = SHEET | {"framing_thickness_mm": 0.035 * INCH, "framing_fu_mpa": 58 * KSI}
+MEASURED |= {"sheathing_thickness_mm": 0.034 * INCH}
+MEASURED |= {"sheathing_fy_mpa": 45 * KSI, "sheathing_fu_mpa": 52 * KSI}
+
+
+@pytest.mark.parametrize(
+    ("name", "inside", "outside"),
+    [  # Yanagi and Yu tested sheets of 18 to 33 mil on framing of 33 to 54 mil.
+        ("sheathing_mils", 18, 17),
+        ("sheathing_mils", 33, 34),
+        ("framing_mils", 33, 32),
+        ("framing_mils", 54, 55),
+        ("track_mils", 33, 32),
+        ("track_mils", 54, 55),
+    ],
+)
+def test_the_thicknesses_that_the_effective_strip_covers(name, inside, outside):
+    model = find_model("effective-strip-measured")
+    wall = MEASURED | {"aspect_ratio": 1.5, "track_thickness_mm": 1.1, "track_fu_mpa": 400}
+    assert model.evaluate(wall | {name: inside})[0].shear_kn_per_m > 0
+    with pytest.raises(NotApplicableError):
+        model.evaluate(wall | {name: outside})
+
+
+@pytest.mark.parametrize(
+    ("given", "track"),
+    [
+        ({}, (0.035, None, 58)),
+        ({"track_mils": 33}, (0.035, None, 58)),
+        ({"track_fu_mpa": 49 * KSI}, (0.035, None, 49)),
+        ({"track_fu_mpa": 66 * KSI}, (0.035, None, 66)),
+        ({"track_thickness_mm": 0.033 * INCH}, (0.033, None, 58)),
+    ],
+)
+def test_a_track_like_the_studs_takes_from_them_what_was_not_measured(given, track):
+    expected = strip_by_hand((0.034, 45, 52), (0.035, None, 58), track)
+    assert_steps("effective-strip-measured", MEASURED | given, expected)
+
+
+@pytest.mark.parametrize("given", [{}, {"track_thickness_mm": 1.1}, {"track_fu_mpa": 400}])
+def test_a_track_unlike_the_studs_needs_its_own_thickness_and_strength(given):
+    with pytest.raises(NotApplicableError):
+        predict("effective-strip-measured", MEASURED | {"track_mils": 43} | given)
+
+
+@pytest.mark.parametrize(
+    ("model", "given", "state"),
+    [  # Yanagi and Yu, Eq. 2, in kip. The sheet bears 0.69, and a screw tilts at 0.49 in 33 mil
+        # and at 1.03 in 54 mil. The studs hold most of the screws, so theirs is the state named.
+        ("", {"track_mils": 54}, "screw tilting"),
+        ("", {"framing_mils": 54, "track_mils": 33}, "screw bearing"),
+        ("", {"screw_shear_kn": 0.4 * KIP}, "screw shear"),
+        # t e Fu = 0.0346 x 0.1 / cos(56.3 degrees) x 45 = 0.28.
+        ("-end-distance", {"edge_distance_mm": 0.1 * INCH}, "end distance"),
+        # An inch of the strip's width yields at 0.034 x 3 = 0.10, and its screws hold over 0.2.
+        ("-measured", MEASURED | {"sheathing_fy_mpa": 3 * KSI}, "sheet yield"),
+    ],
+)
+def test_the_limit_state_of_the_effective_strip(model, given, state):
+    (found,) = find_model("effective-strip" + model).evaluate(SHEET | {"aspect_ratio": 1.5} | given)
+    assert found.limit_state == state
+
+
+@pytest.mark.parametrize(("rise", "run", "ends"), [(4, 3, (15, 20, 15)), (3, 4, (20, 15, 15))])
+def test_the_corner_screw_tears_out_to_the_nearer_edge(rise, run, ends):
+    # t e Fu, along a 3-4-5 triangle from a screw that is 12 mm from each edge.
+    found = end_distance_strengths(Ply(0.5, 250, 400), 12, math.atan2(rise, run))
+    assert found == pytest.approx([0.5 * end * 400 for end in ends])
 
 
 def test_the_end_distance_and_the_screws_own_shear_limit_a_connection():

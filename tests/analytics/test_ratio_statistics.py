@@ -8,6 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 from shearbase.analytics import scatter, statistics
+from shearbase.analytics.models.strength_table import StrengthTable, TableRow
 from shearbase.analytics.programs import Groups, groups_of
 
 P = np.array([0.82, 1.31, 0.97, 1.05, 0.9, 1.18, 1.02])
@@ -137,3 +138,16 @@ def test_a_trend_takes_a_spread_of_two_percent(longest, has_trend):
 def test_equal_ratios_have_no_error_and_the_freedom_of_a_plain_sample():
     groups = grouped((0, 0), (0, 0, 0))
     assert (groups.components.mu_error_with([2, 3]), groups.freedom) == (0, 4)
+
+
+def test_an_untested_entry_keeps_its_place_with_no_tests():
+    row = TableRow("steel-sheet", "steel", "0.76 mm", "43", "8", 2, (150, 100, 50), (8, 12, 16))
+    table = StrengthTable("made up", "", "mm", "kN/m", (row,))
+    first, _, last = (str(entry.label) for entry in table.entries)
+    found = statistics.by_entry(
+        ratios([0.9, 1.2, 1.0, 1.1], entry=[last, first, last, last]), table
+    )
+    # By hand: 0.9, 1.0 and 1.1 have a mean of 1 and a standard deviation of 0.1.
+    assert found.select("nominal", "n").rows() == [(8, 1), (12, 0), (16, 3)]
+    assert found["pm"].to_list() == pytest.approx([1.2, None, 1])
+    assert found["vp"].to_list() == pytest.approx([None, None, 0.1])

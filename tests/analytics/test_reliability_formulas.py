@@ -251,3 +251,48 @@ def test_a_bootstraps_tails_are_those_of_students_t():
     draws, _ = intervals.bootstrap(ratios, ["test_id"], "made up", 60_000, 0.9, 0)
     assert len(draws.pm) == 60_000
     assert draws.tail == pytest.approx(stats.norm.sf(stats.t.isf(0.05, 9) * math.sqrt(10 / 9)))
+
+
+@pytest.mark.parametrize(
+    ("loads", "phis"),
+    [
+        ([Load("wind", 1.6, 1, 0.3, "normal")], [0.5, 10, 50]),
+        (
+            [
+                Load("dead", 0.9, 1, 0.1, "normal", -1, 0.6),
+                Load("wind", 1.6, 1, 0.3, "normal", 0.9),
+            ],
+            [0.5, 3, 10, 50],
+        ),
+    ],
+)
+def test_beta_is_found_close_to_where_the_loads_vanish(loads, phis):
+    # Newton's steps overshoot into no load here. With a certain resistance and normal loads the
+    # margin is normal, so beta is its mean over its standard deviation.
+    resistances = sum(load.factor * load.ratio for load in loads) / np.array(phis)
+    margins = resistances - sum(load.ratio for load in loads)
+    betas = margins / math.hypot(*(load.cov * load.ratio for load in loads))
+    assert form_beta(LoadModel("made up", load=loads), 1, 0, phis).beta == pytest.approx(betas)
+
+
+ONE_START = pytest.mark.xfail(strict=True, reason="FORM stops at the lower of the two summits")
+
+
+@pytest.mark.parametrize(
+    ("name", "cov", "beta"),
+    [("frechet", 0.3, 7), pytest.param("lognormal", 1.0, 4, marks=ONE_START)],
+)
+def test_a_small_skewed_load_beside_a_certain_one_leads_far_in_its_tail(name, cov, beta):
+    # A search of the circle with SciPy's quantiles. Of two summits, the lower is the resistance's.
+    turn = np.linspace(0, np.pi / 2, 4000)
+    total = 1 + 0.02 * of_unit_mean(name, cov).isf(stats.norm.sf(beta * np.sin(turn)))
+    needed = total / lognormal(1, 0.1).ppf(stats.norm.cdf(-beta * np.cos(turn)))
+    loads = [Load("dead", 1, 1, 0, "normal"), Load("snow", 1, 1, cov, name, 0.02)]
+    found = form_phi(LoadModel("made up", load=loads), 1, 0.1, beta)
+    assert found.phi == pytest.approx([1.02 / needed.max()], rel=1e-5)
+
+
+def test_the_default_targets_are_those_of_chapter_k():
+    # AISI S100-16, K2.1.1: members and connections take 2.5 and 3.5 in LRFD, and 3 and 4 in LSD.
+    table = shearbase.phi(1.1, 0.2, vf=0, load_models=[LOGNORMAL], methods=["form"]).table
+    assert table["phi"].to_list() == pytest.approx([exact_phi(beta) for beta in (2.5, 3, 3.5, 4)])
