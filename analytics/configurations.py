@@ -1,5 +1,6 @@
 """The names of walls: a configuration, which replicates share, and a series of identical ones."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -19,6 +20,8 @@ _CONFIGURATION = (
     ).split(),
     *(f"{part}_nominal_fy_mpa" for part in STEEL_PARTS),
 )
+# What converting and rounding leave between two spellings of a dimension.
+_CONVERTED = 0.02
 _NAMED = (*_CONFIGURATION, "sheathing_material")
 _IN_A_SERIES_NAME = {*_CONFIGURATION, "height_mm", "length_mm", "protocol"}
 
@@ -100,6 +103,22 @@ def _detail(field: Field, value: Any) -> Text:
     return worded("{name:field} {shown}", name=field.name, shown=shown)
 
 
+def _spellings(field: Field, values: pl.Series) -> dict[Any, Any]:
+    """One value for those that are the same as built: 45 ksi is 310 MPa, and 24 in is 600 mm."""
+    first: dict[Any, Any] = {}
+    usual = None
+    ordered = values.drop_nulls().unique().to_list()
+    for value in sorted(
+        ordered, key=lambda one: (str(one).casefold(), one) if field.kind == "text" else one
+    ):
+        if field.kind == "number":
+            is_same = usual is not None and math.isclose(value, usual, rel_tol=_CONVERTED)
+        else:
+            is_same = str(value).casefold() == str(usual).casefold()
+        first[value] = usual = usual if is_same and usual is not None else value
+    return first
+
+
 def series_names(tests: pl.DataFrame) -> list[Text]:
     """Program, configuration, size and protocol, and any other field that tells walls apart."""
     names = [
@@ -110,8 +129,9 @@ def series_names(tests: pl.DataFrame) -> list[Text]:
     ]
     alike = pl.Series(names, dtype=pl.String)
     for field in (TEST_FIELDS["origin"], *DESIGN_FIELDS):
-        if field.name not in _IN_A_SERIES_NAME:
-            differs = tests.select(pl.col(field.name).n_unique().over(alike) > 1).to_series()
+        if field.name not in _IN_A_SERIES_NAME and tests[field.name].count():
+            values = tests[field.name].replace(_spellings(field, tests[field.name]))
+            differs = values.to_frame().select(pl.first().n_unique().over(alike) > 1).to_series()
             for at in differs.arg_true():
-                names[at] += ", " + _detail(field, tests[field.name][at])
+                names[at] += ", " + _detail(field, values[at])
     return names

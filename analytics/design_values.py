@@ -66,8 +66,11 @@ def prepared(tests: pl.DataFrame, method: str, by: str) -> pl.DataFrame:
         spacing_mm=tests["edge_spacing_mm"].map_elements(
             nominal_spacing_mm, return_dtype=pl.Float64
         ),
-        correction=pl.when(applies).then(thickness_share() * strength_share()).otherwise(1.0),
-        strength=pl.col(BASES[method]) * pl.when(applies).then(specified_scale()).otherwise(1.0),
+        correction=pl.when(applies)
+        .then(thickness_share("nominal") * strength_share())
+        .otherwise(1.0),
+        strength=pl.col(BASES[method])
+        * pl.when(applies).then(specified_scale("nominal")).otherwise(1.0),
     )
 
 

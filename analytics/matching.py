@@ -135,12 +135,13 @@ def match_tests(
     predicted: pl.DataFrame,
     model: StrengthModel,
     choices: Choices,
+    thickness: str = "design",
 ) -> pl.DataFrame:
     """`tests` with what `predict_tests` gave and P = tested / predicted; a row an outcome."""
     column = QUANTITIES[model.quantity]
     tested = _with_tested(tests, responses, column, choices.cyclic_peak)
     if choices.scale_to_specified and is_nominal(model):
-        tested = tested.with_columns(pl.col("tested_kn_per_m") * specified_scale())
+        tested = tested.with_columns(pl.col("tested_kn_per_m") * specified_scale(thickness))
     lacking = pl.when(pl.col("tested_kn_per_m").is_null()).then(pl.lit(str(_lacking(model))))
     if predicted.height != tested.height:  # Some tests count in several entries.
         tested = tested[predicted["position"]]

@@ -136,7 +136,7 @@ class Groups:
         return min(_MOST_CP, (1 + 1 / size) * nu / (nu - 2)) if nu > 2 else _MOST_CP
 
 
-def _grouped(unit: str, labels: pl.Series, logs: pl.Series) -> Groups:
+def grouped(unit: str, labels: pl.Series, logs: pl.Series) -> Groups:
     alike = defaultdict[object, list[float]](list)
     for label, value in zip(labels.to_list(), logs.to_list(), strict=True):
         alike[label].append(value)
@@ -146,13 +146,19 @@ def _grouped(unit: str, labels: pl.Series, logs: pl.Series) -> Groups:
     return Groups(unit, [len(values) for values in groups], means, within)
 
 
-def groups_of(ratios: pl.DataFrame) -> Groups:
+def group_labels(ratios: pl.DataFrame) -> tuple[str, pl.Series]:
     """By program; by configuration where there is one program; else each test on its own."""
-    logs = ratios["ratio"].log()
     if ratios["program"].n_unique() > 1:
-        return _grouped("program", ratios["program"], logs)
+        return "program", ratios["program"]
     if "configuration" not in ratios.columns:
         ratios = with_configuration(ratios)
     if ratios["configuration"].n_unique() > 1:
-        return _grouped("configuration", ratios["configuration"], logs)
-    return Groups("test", [1] * len(logs), logs.to_list(), 0.0)
+        return "configuration", ratios["configuration"]
+    return "test", pl.int_range(ratios.height, eager=True)
+
+
+def groups_of(ratios: pl.DataFrame) -> Groups:
+    (unit, labels), logs = group_labels(ratios), ratios["ratio"].log()
+    if unit == "test":
+        return Groups(unit, [1] * len(logs), logs.to_list(), 0.0)
+    return grouped(unit, labels, logs)

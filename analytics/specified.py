@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from shearbase.data_schema.designations import DESIGN_THICKNESSES_MM
+
 # ASTM A653 Grade 33 (230 MPa), which the strength tables for steel sheet require.
 SPECIFIED_FU_MPA = 310.0
 _GRADE_33_AT_MOST_MPA = 240
@@ -28,18 +30,30 @@ def strength_share() -> pl.Expr:
     )
 
 
-def thickness_share() -> pl.Expr:
-    """min(1, nominal / measured) of the sheet or the strap; null where one is unknown."""
+def _specified_thickness(part: str, thickness: str) -> pl.Expr:
+    nominal = pl.col(f"{part}_nominal_thickness_mm")
+    if thickness == "nominal":
+        return nominal
+    design = pl.col(f"{part}_mils").replace_strict(DESIGN_THICKNESSES_MM, default=None)
+    return pl.coalesce(design, nominal)
+
+
+def thickness_share(thickness: str = "design") -> pl.Expr:
+    """min(1, specified / measured) of the sheet or the strap; null where one is unknown.
+
+    K2.1.1 specifies the `design` thickness; a designation that has none takes the nominal one. The
+    `nominal` one is the least that may be delivered, about 95% of it.
+    """
     sheet, strap = (
-        _share(pl.col(f"{part}_nominal_thickness_mm"), f"{part}_thickness_mm")
+        _share(_specified_thickness(part, thickness), f"{part}_thickness_mm")
         for part in ("sheathing", "strap")
     )
     return pl.when(_IS_SHEET).then(sheet).when(_IS_STRAP).then(strap)
 
 
-def specified_scale() -> pl.Expr:
+def specified_scale(thickness: str = "design") -> pl.Expr:
     """Both shares, each where it is known. It is a bound, as if that steel alone governed."""
-    return strength_share().fill_null(1) * thickness_share().fill_null(1)
+    return strength_share().fill_null(1) * thickness_share(thickness).fill_null(1)
 
 
 IS_UNMEASURED = HAS_GOVERNING_STEEL & strength_share().is_null()

@@ -87,7 +87,7 @@ def targets(own: dict[str, str]) -> dict[str, Any]:
 
 
 def assumptions() -> dict[str, Any]:
-    titles = assumption_titles()
+    titles = assumption_titles() | {"pivotal": "pivots and jackknife"}
     lists = {
         "assumptions": ("Assumption set", tuple(titles)),
         "correction": ("Sample-size correction CP", ("as in the set", "on", "off")),
@@ -96,7 +96,7 @@ def assumptions() -> dict[str, Any]:
             ("lognormal", "normal", "gumbel", "frechet", "gamma"),
         ),
         "resample": (
-            "Interval: pivotal, or a bootstrap by",
+            "Interval: the default, or a bootstrap by",
             ("pivotal", "test", "program", "configuration"),
         ),
     }

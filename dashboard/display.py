@@ -15,7 +15,7 @@ from shearbase.dashboard.voice import say
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.data_schema.wording import Phrases
 from shearbase.output.charts.style import Chart
-from shearbase.output.formatting import flattened, to_csv
+from shearbase.output.formatting import flattened, to_csv, with_one_verdict
 from shearbase.output.labels import as_recorded, decimals_for
 from shearbase.output.spreadsheet import to_xlsx
 
@@ -95,9 +95,8 @@ def table(
     **options: Any,
 ) -> Any:
     """`columns` are those shown; a download has them all, with its keys and every digit."""
-    stored = frame.select([c for c in columns if c in frame.columns] or frame.columns).head(
-        _SHOWN_ROWS
-    )
+    stored = frame.select([c for c in columns if c in frame.columns] or frame.columns)
+    stored = (stored if as_is else with_one_verdict(stored)).head(_SHOWN_ROWS)
     shown = flattened(shearbase.in_units(stored if as_is else titled(stored, phrases), units))
     config = {
         column.name: configured(column, old, units)

@@ -24,13 +24,14 @@ _CONTROLS = {
     "length_mm": "the “Length”",
     "displacement_cap_mm": "“Cap on failure”",
     "records": "the upload",
-    "decimal": "“Decimal mark”",
-    "date_order": "“Date order”",
+    "decimal": "“Decimal mark” (on the Import page, under “More settings”)",
+    "date_order": "“Date order” under “More settings”",
     "columns": "“Means”",
     "units": "“Unit”",
     "extras": "“(keep as an extra)”",
-    "constants": "“for rows that give none”",
-    "vocabulary": "“Choose or type what it means”",
+    "constants": "above, by its column or as one value for every row",
+    "vocabulary": "The list above",
+    "meaning": "what it means, above",
     "sheet": "“Sheet”",
 }
 _PAGES = {

@@ -50,9 +50,8 @@ def _read(text: str, order: DateOrder | None) -> date:
         if order is None:
             raise InputError(
                 worded(
-                    'day and month are ambiguous; set {key} = "day-first" or "month-first"'
-                    "{in_a_mapping}, or write 2024-02-01.",
-                    key=in_file("date_order"),
+                    "day and month are ambiguous; set {key}, or write 2024-02-01.",
+                    key=in_file('date_order = "day-first" or "month-first" in a mapping'),
                 )
             )
         day, month = (first, second) if order == "day-first" else (second, first)

@@ -16,6 +16,7 @@ _STEEL: dict[int, tuple[float, float | None]] = {
     97: (2.46, None),
     118: (3.00, None),
 }
+DESIGN_THICKNESSES_MM = {mils: design * INCH_MM for mils, (_, design) in _STEEL.items() if design}
 SCREW_DIAMETERS_IN = {8: 0.164, 10: 0.190}
 
 

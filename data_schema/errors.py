@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 from shearbase.data_schema.messages import Level, Message, as_message
 from shearbase.data_schema.wording import Text, worded
@@ -14,6 +15,10 @@ _VALUES_SHOWN = 30
 
 class ShearbaseError(Exception):
     """Base of every error that shearbase raises on purpose."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Whatever arguments a kind takes, so that it can come back from a worker."""
+        return type(self).__new__, (type(self), *self.args), vars(self)
 
     @property
     def message(self) -> Message:

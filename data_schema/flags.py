@@ -368,6 +368,13 @@ class Flag(enum.StrEnum):
         "The same curve is stored under another name",
         "Withdraw or exclude one, or correct its file",
     )
+    REPEATED_TEST = (
+        "repeated-test",
+        Stage.COMPARISON,
+        Doubt.ALL,
+        "The same test is stored under another name, and counts there. It shows in `review` alone",
+        "Accept it if it is a test of its own",
+    )
     PROTOCOL_MISMATCH = (
         "protocol-mismatch",
         Stage.COMPARISON,

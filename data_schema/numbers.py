@@ -49,7 +49,7 @@ class AmbiguousMarkError(InputError):
     def __init__(self, text: str) -> None:
         super().__init__(
             f"the mark in {text!r} may be a decimal mark or a thousands separator; "
-            + worded('set decimal = "point" or "comma" ({@decimal}).')
+            + worded("set {@decimal} to point or comma.")
         )
 
 

@@ -156,7 +156,8 @@ WALL_FIELDS: tuple[Field, ...] = (
                "screw|fastener size|screw no|screw number|screw gauge|sheathing screw|"
                "sheathing screw size"),
         _number("screw_diameter_mm", "Screw diameter", "mm", 1.5, 12, "Nominal diameter."),
-        _number("screw_shear_kn", "Screw shear strength", "kN", 0.3, 100, "Of the screw itself."),
+        *_per_specimen(_number("screw_shear_kn", "Screw shear strength", "kN", 0.3, 100,
+                               "Of the screw itself.")),
         _number("edge_spacing_mm", "Edge spacing", "mm", 15, 1000,
                 "Screw spacing at panel edges. A schedule such as 6/12 gives edge and field.",
                 "screw spacing|fastener spacing|perimeter spacing|perimeter screw spacing|"

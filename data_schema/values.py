@@ -167,7 +167,7 @@ def parse_option(field: Field, value: Value, unit: Unit | None) -> Value:
         remedy = "write it with a decimal point and no separator"
         raise InputError(f"{field.name} = {value!r}: {error.DOUBT}; {remedy}.") from None
     except InputError as error:
-        raise InputError(f"{field.name} = {value!r}: " + error.message) from None
+        raise InputError(f"{field.name} = {value!r}: " + error.message.what) from None
     if field.kind == "choice" and parsed is not None and parsed not in field.vocabulary:
         raise InputError(f"Unknown {field.name} {value!r}. {nearest(str(value), field.vocabulary)}")
     return parsed

@@ -13,8 +13,12 @@ from typing import Any, Self
 
 from shearbase.data_schema.vocabulary import term_words
 
-# Where the API has a method or an attribute in place of a setting.
-_IN_PYTHON = {"show=rules": "Qualification.rules", "diagnose=outliers": 'diagnose("outliers")'}
+# Where the API has a method or an attribute in place of a setting or a command.
+_IN_PYTHON = {
+    "init": "init_database",
+    "show=rules": "Qualification.rules",
+    "diagnose=outliers": 'diagnose("outliers")',
+}
 
 
 @dataclass(frozen=True)
@@ -115,7 +119,7 @@ class Voice:
         return setting.in_file or f"`{_IN_PYTHON.get(f'{name}={value}', usual)}`"
 
     def command(self, command: Command) -> str:
-        return f"`shearbase {command.name}`"
+        return f"`{_IN_PYTHON.get(command.name, f'shearbase {command.name}')}`"
 
 
 class _WithoutRemedies(Voice):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.limits import MAX_FILE_BYTES
+from shearbase.data_schema.wording import worded
 from shearbase.ingest.binary_formats import refuse_binary
 from shearbase.ingest.code_pages import infer_code_page
 
@@ -62,7 +63,7 @@ def decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, str | None
             text = raw.decode(inferred)
     except (UnicodeError, LookupError) as error:
         raise InputError(
-            f"Cannot decode {name} ({error}). Save it as UTF-8, or name its `encoding`."
+            f"Cannot decode {name} ({error}). " + worded("Save it as UTF-8, or give {@encoding}.")
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from shearbase.data_schema.checks import several
+from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.wording import Command, Setting
 from shearbase.output.voices import UnitsVoice
 
@@ -33,6 +34,10 @@ def arguments_of(settings: Mapping[str, Any]) -> Iterator[str]:
 
 
 class TerminalVoice(UnitsVoice):
+    def field(self, name: str) -> str:
+        """Without its stored unit where values show in another; a filter takes it so too."""
+        return name if self.units == "si" else split_unit(name).name
+
     def setting(self, setting: Setting) -> str:
         return setting.in_file or f"{option_of(setting.name)} {setting.value}".strip()
 

@@ -447,6 +447,7 @@ def assert_readable(result, answer):
     for table, frame in zip(tables, frames, strict=True):
         assert_rows(table, frame, shows)
     shown = {name for header, _ in tables for name in header}
+    shown |= {"meets_target"} if "verdict" in shown else set()
     for column in (column for frame in frames for column in frame if column.name not in shown):
         assert answer.is_brief or column.n_unique() == 1, f"{column.name} is not shown"
         # A number that is the same in every row may be said once, beside the table.

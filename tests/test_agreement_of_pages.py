@@ -346,11 +346,15 @@ def test_a_section_of_the_report_is_the_commands(report, mixed_path, name):
     )
     topics = {"Step": "ladder", "Left out": "programs", "Choice": "choices"}
     for title, topic in (topics | {"Mean": "expected-strength"}).items():
-        assert_html(*with_title(tables, title), rows(*calibrate, "--diagnose", topic))
-    (summary,) = with_title(html_tables(report, "Summary"), "Case")
-    steps = rows(*calibrate, "--diagnose", "ladder")
-    shown = next(row for row in summary if row["Case"] == name)
-    assert_numbers(" ".join(shown[row["step"]] for row in steps), *(row["phi"] for row in steps))
+        found = rows(*calibrate, "--diagnose", topic)
+        if "phi_change" in found[0]:  # The report leaves out what changes nothing.
+            found = [found[0], *(row for row in found if abs(row["phi_change"] or 0) >= 0.005)]
+        if len(found) > 1 or topic == "expected-strength":
+            assert_html(*with_title(tables, title), found)
+    first_page = json.loads((report / "results.json").read_text(encoding="utf-8"))["cases"]
+    findings = next(case["findings"] for case in first_page if case["name"] == name)
+    keys = ("n", "pm", "vp", "phi", "phi_low", "phi_high", "verdict")
+    assert [factors[0][key] for key in keys] in [[one[key] for key in keys] for one in findings]
 
 
 def test_the_factors_of_the_report_are_the_commands(report, mixed_path):

@@ -128,6 +128,10 @@ def test_a_problem_has_a_code_and_its_options(empty, tmp_path):
     assert (found.message.code, found.message.level) == ("unit", "error")
     assert "mapping" in found.message
     assert "mapping" not in PageVoice().say(found.message)
+    with pytest.raises(shearbase.ValidationError) as caught:
+        empty.ingest(tmp_path / "t.csv")
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (str(copy), copy.problems) == (str(caught.value), (found,))
 
 
 @pytest.mark.parametrize("field", [f for f in DESIGN_FIELDS if f.is_numeric], ids=lambda f: f.name)
@@ -140,6 +144,21 @@ def test_walls_that_differ_in_any_design_field_are_not_identical(bundled, field)
     if field.name.endswith("_nominal_thickness_mm"):  # A designation would say it.
         pair = pair.with_columns(sheathing_mils=pl.lit(None, pl.Int64))
     assert len(set(series_names(pair))) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("framing_nominal_fu_mpa", [310, 310.264]),
+        ("stud_spacing_mm", [600, 609.6]),
+        ("hold_down", ["S/HD10S", "s/hd10s"]),
+    ],
+)
+def test_two_spellings_of_a_detail_part_no_series(bundled, name, values):
+    pair = pl.concat([bundled.select("test_id=Balh 2010/1C-a").tests] * 2)
+    assert (
+        len(set(series_names(pair.with_columns(pl.Series(name, values, pair.schema[name]))))) == 1
+    )
 
 
 def test_what_was_measured_or_noted_parts_no_series(bundled):

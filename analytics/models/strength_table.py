@@ -99,6 +99,11 @@ class TableRow(Strict):
         both = zip(self.framing.split(";"), self.screw.split(";"), strict=False)
         return [(framing.strip(), screw.strip()) for framing, screw in both]
 
+    @property
+    def least_framing(self) -> int | None:
+        """In mils; None where any framing will do."""
+        return min(map(int, re.findall(r"\d+", self.framing)), default=None)
+
     @cached_property
     def material(self) -> object:
         return parse_option(TEST_FIELDS["sheathing_material"], self.sheathing, None)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shearbase.analytics.reliability.closed_form import correction_factor
+from shearbase.analytics.reliability.closed_form import MIN_TESTS, correction_factor
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.checks import (
     require_between,
@@ -54,9 +54,15 @@ class Assumptions:
             )
         return correction_factor(n)
 
-    def resistance(self, pm: ArrayLike, vp: ArrayLike, n: int | None) -> tuple[Floats, Floats]:
+    def resistance(
+        self, pm: ArrayLike, vp: ArrayLike, n: int | Floats | None
+    ) -> tuple[Floats, Floats]:
         """Mean and variation of resistance over nominal strength (Balh 2010, Eq. 3-6)."""
-        variance = self.vm**2 + self.vf**2 + self.cp(n) * np.maximum(vp, self.vp_floor) ** 2
+        if isinstance(n, np.ndarray):  # What a jackknife leaves, which may be under three tests.
+            cp: float | Floats = np.array([self.cp(max(int(one), MIN_TESTS)) for one in n])
+        else:
+            cp = self.cp(n)
+        variance = self.vm**2 + self.vf**2 + cp * np.maximum(vp, self.vp_floor) ** 2
         return np.asarray(self.mm * self.fm * np.asarray(pm)), np.sqrt(variance)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -70,9 +71,24 @@ def _drawn_phis(
     """A row a target. phi is proportional to the mean, so FORM need only span the variation."""
     if method == "closed-form":
         return closed_form_phi(means, covs, *model.moments, betas[:, None])
-    grid = np.unique(np.quantile(covs, (1 - np.cos(np.linspace(0, np.pi, 65))) / 2))
+    nodes = (1 - np.cos(np.linspace(0, np.pi, 65))) / 2
+    grid = np.unique(covs if len(covs) <= len(nodes) else np.quantile(covs, nodes))
     on_grid = np.log(form_phi(model, 1.0, grid, betas[:, None]).phi).reshape(len(betas), -1)
     return np.asarray(means * np.exp([np.interp(covs, grid, row) for row in on_grid]))
+
+
+def _phis_of(
+    method: str,
+    model: LoadModel,
+    assumed: Assumptions,
+    betas: Floats,
+    n: int | None,
+    pm: Floats,
+    vp: Floats,
+    counts: Floats | None,
+) -> Floats:
+    resistance = assumed.resistance(pm, vp, n if counts is None else counts)
+    return _drawn_phis(method, model, *resistance, betas)
 
 
 def _safety_factor(model: LoadModel) -> tuple[float, str]:
@@ -112,10 +128,11 @@ def factor_table(
                 predictive = _drawn_phis(method, model, *_predictive(groups, assumed), betas)
                 columns["phi_predictive"] = predictive[:, 0] * scale
             if draws:
-                drawn = _drawn_phis(
-                    method, model, *assumed.resistance(draws.pm, draws.vp, sample.n), betas
-                )
-                columns["phi_low"], columns["phi_high"] = draws.interval(drawn) * scale
+                drawn = partial(_phis_of, method, model, assumed, betas, sample.n)
+                low, high = draws.interval(drawn) * scale
+                if draws.jackknife:  # It holds phi, but for the rounding in FORM's grid.
+                    low, high = np.minimum(low, phis), np.maximum(high, phis)
+                columns["phi_low"], columns["phi_high"] = low, high
             if current := settings.current_phi:
                 achieved = columns["beta_achieved"]
                 columns["pf_achieved"] = math.erfc(achieved / math.sqrt(2)) / 2

@@ -86,7 +86,7 @@ def _solve(model: LoadModel, mean: Floats, zeta: Floats, beta: Floats) -> Design
     starts = [_unit(demand(model, zeta, origin)[1])]
     varying = [axis for axis, load in enumerate(model.loads, 1) if load.cov and load.mean]
     skewed = [axis for axis in varying if model.loads[axis - 1].distribution != "normal"]
-    if len(varying) > 1 or any(load.distribution == "frechet" for load in model.loads):
+    if len(model.loads) > 1 or any(load.distribution == "frechet" for load in model.loads):
         for axis in skewed:
             worse = np.sign(model.loads[axis - 1].mean) * np.eye(len(origin))[:, [axis]]
             starts.append(np.where(beta > 0, worse, starts[0]))

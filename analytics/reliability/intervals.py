@@ -1,14 +1,16 @@
 """Plausible values of Pm and VP, from which every confidence interval is read."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 import polars as pl
 from scipy import special
 
-from shearbase.analytics.programs import Groups
+from shearbase.analytics.programs import Groups, group_labels
+from shearbase.analytics.reliability.jackknife import Jackknife, jackknife
 from shearbase.data_schema.arrays import Floats
 
 # Under this many groups, a bootstrap's interval is too narrow too often.
@@ -19,15 +21,32 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True)
 class Draws:
-    """`tail` is the share of the draws that lies beyond each end of an interval."""
+    """`tail` is the share of the draws that lies beyond each end of an interval.
+
+    With a `jackknife`, every interval is the hull of the draws' and its own.
+    """
 
     pm: Floats
     vp: Floats
     tail: float
     name: str
+    jackknife: Jackknife | None = None
 
-    def interval(self, values: Floats) -> Floats:
-        return np.quantile(values, (self.tail, 1 - self.tail), axis=-1)
+    def interval(self, statistic: Callable[[Floats, Floats, Floats | None], Floats]) -> Floats:
+        """Of a function of Pm, VP and the count of tests, which is None for the whole sample."""
+        ends = np.quantile(statistic(self.pm, self.vp, None), (self.tail, 1 - self.tail), axis=-1)
+        if not (left := self.jackknife):
+            return ends
+        low, high = left.interval(statistic(left.pm, left.vp, left.n))
+        return np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])
+
+    @property
+    def pm_interval(self) -> Floats:
+        return self.interval(lambda pm, _, __: pm)
+
+    @property
+    def vp_interval(self) -> Floats:
+        return self.interval(lambda _, vp, __: vp)
 
 
 def bootstrap(
@@ -96,3 +115,10 @@ def pivotal(groups: Groups, count: int, confidence: float, seed: int) -> Draws:
     shift = np.clip(normal * np.sqrt(between / k), -50, 50)
     pm = np.exp(groups.mean + shift + variance / 2)
     return Draws(pm, np.sqrt(np.expm1(variance)), (1 - confidence) / 2, f"pivotal by {groups.unit}")
+
+
+def with_jackknife(pivots: Draws, ratios: pl.DataFrame, confidence: float) -> Draws:
+    """The pivots take P as lognormal and weigh programs equally, so phi can lie outside them."""
+    unit, labels = group_labels(ratios)
+    left_out = jackknife(ratios["ratio"], labels, confidence)
+    return replace(pivots, name=f"pivots and jackknife by {unit}", jackknife=left_out)

@@ -11,22 +11,25 @@ from shearbase.dashboard import controls, display, link, own_files, sidebar
 from shearbase.dashboard.titles import titled
 from shearbase.dashboard.voice import say
 from shearbase.data_schema.filters import filters_text
-from shearbase.data_schema.messages import warnings_in
+from shearbase.data_schema.messages import warnings_in, with_code
+from shearbase.data_schema.registry import DESIGN_FIELDS
 from shearbase.data_schema.topics import TOPICS, Topic
 from shearbase.output.charts import calibration as charts
 from shearbase.output.labels import term_title
 from shearbase.reporting.cases import match_case
 from shearbase.reporting.study import Case, default_cases, narrowed
-from shearbase.results.headline import leading_rows, verdict_of
+from shearbase.results.headline import leading_rows, verdict_sentence
 from shearbase.results.titles import systems_of
 
 _PROTOCOLS = {"own": "Those that the model is for", "all": "Of any protocol"}
+_GROUPS = {"none": "No groups", "thicker_studs": "Studs thicker than the table's minimum"}
+_GROUPS |= {field.name: field.label for field in DESIGN_FIELDS}
 # The ladder has a section of its own, and the probability plot comes with the distribution.
 _SHOWN_ELSEWHERE = (Topic.LADDER, Topic.PROBABILITY_PLOT)
 _TOPICS = {key: topic.heading for key, topic in TOPICS.items() if topic not in _SHOWN_ELSEWHERE}
 
 
-def _headline(row: dict[str, Any], matched: shearbase.Matched, confidence: float) -> None:
+def _headline(row: dict[str, Any], confidence: float) -> None:
     def interval(name: str, places: int) -> str | None:
         low, high = row.get(f"{name}_low"), row.get(f"{name}_high")
         return None if low is None else f"{low:.{places}f} to {high:.{places}f}"
@@ -44,15 +47,13 @@ def _headline(row: dict[str, Any], matched: shearbase.Matched, confidence: float
         columns[4].metric(
             f"β of the current {row['current_phi']:.2f}", f"{row['beta_achieved']:.1f}"
         )
-    is_scaled = matched.provenance["scale_to_specified"]
-    st.text(verdict_of(row, matched.ratios, matched.model, confidence, is_scaled))
+    st.text(verdict_sentence(row, confidence))
 
 
 def _grid(factors: pl.DataFrame) -> pl.DataFrame:
     """The layout of the paper's Table 5."""
     cells = [
-        f"{row['phi']:.3f}{'  ✗' if row.get('meets_target') is False else ''}"
-        for row in factors.iter_rows(named=True)
+        f"{row['phi']:.3f} {row['verdict'] or ''}".strip() for row in factors.iter_rows(named=True)
     ]
     lead = [
         name for name in ("load_model", "beta_achieved", "pf_achieved") if name in factors.columns
@@ -77,6 +78,22 @@ def _sensitivity(matched: shearbase.Matched, options: dict[str, Any]) -> None:
         display.chart(charts.probability_plot(matched.diagnose("probability-plot").table, 320))
     shown = [name for name in result.table.columns if name not in ("model", "origin", "in_sample")]
     display.table(result.table, topic, columns=shown, phrases=result.phrases)
+
+
+def _by_group(matched: shearbase.Matched, options: dict[str, Any]) -> None:
+    by = link.one("Group by", "groups", list(_GROUPS), _GROUPS.__getitem__)
+    if by == "none":
+        return
+    try:
+        result = matched.calibrate(by=by, **options)
+    except shearbase.InputError as error:
+        display.plain_sentence(error.message)
+        return
+    for finding in with_code(result.notes, "groups-differ", "groups-alike", "groups-untold"):
+        display.plain_sentence(finding)
+    shown = (by, "walls", "load_model", "n", "pm", "vp", "phi", "phi_low", "phi_high", "verdict")
+    columns = display.filled(result.table, (*shown, "verdict_reason"))
+    display.table(result.table, "groups", sidebar.context().units, columns)
 
 
 def _side_by_side(
@@ -136,29 +153,33 @@ if "load_models" in options:
 result = matched.calibrate(**options)
 leading = leading_rows(result.table)
 headline = leading.filter(beta=result.provenance["target_beta"]).row(0, named=True)
-_headline(headline, matched, case.confidence)
+_headline(headline, case.confidence)
 where = say(filters_text(matched.provenance["where"])) or "no filter"
 st.text(f"Under {result.provenance['load_models'][0]['title'] or headline['load_model']}; {where}.")
-for warning in warnings_in(result.notes):
+for warning in (*warnings_in(result.notes), *with_code(result.notes, "unconfirmed")):
     display.plain_sentence(warning)
 left, right = st.columns(2, gap="large")
 with left:
     display.chart(charts.phi_against_beta(titled(leading), 460))
 with right:
     display.chart(charts.tested_against_predicted(matched.ratios, context.units, 460))
-st.subheader("What each objection costs", anchor=False)
+st.subheader("The ladder: φ after each correction to the paper's method", anchor=False)
 ladder = matched.diagnose("ladder", **options).table
 display.chart(charts.ladder(ladder, 210))
-display.table(ladder, "ladder", columns=["step", "n", "pm", "vp", "phi", "meets_target", "remark"])
+display.table(ladder, "ladder", columns=["step", "n", "pm", "vp", "phi", "remark"])
+st.caption("A step has no interval, and so no verdict.")
 st.subheader("Resistance factors", anchor=False)
 display.table(_grid(leading), "factor-grid", download=result.table)
 if "current_phi" in result.table.columns:
     st.caption(
-        "✗ marks where the current factor misses the target. β and pf achieved are the "
-        "current factor's."
+        "Beside each φ is the verdict on the current factor, from the interval of that φ. β and "
+        "pf achieved are the current factor's."
     )
 with st.expander("Every value, with intervals"):
     display.table(result.table, "factors", phrases=result.phrases)
+st.subheader("By group", anchor=False)
+_by_group(matched, options | {"betas": [headline["beta"]]})
+
 st.subheader("What it rests on", anchor=False)
 _sensitivity(matched, options)
 st.subheader("Models side by side", anchor=False)

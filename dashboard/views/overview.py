@@ -6,42 +6,42 @@ import polars as pl
 import streamlit as st
 
 import shearbase
-from shearbase.dashboard import display, editing, sidebar
+from shearbase.dashboard import editing, sidebar
 from shearbase.dashboard.titles import titled
-from shearbase.output.charts import calibration as charts
-from shearbase.reporting.cases import headline_options, match_case
+from shearbase.dashboard.voice import say
+from shearbase.data_schema.messages import with_code
+from shearbase.output.formatting import counted
+from shearbase.reporting import conclusion
+from shearbase.reporting.cases import match_case
+from shearbase.reporting.findings import findings_of, headline_options
+from shearbase.reporting.results import Finding
 from shearbase.reporting.study import default_cases, narrowed
-from shearbase.results.headline import leading_rows, verdict_of
+from shearbase.results.titles import load_model_titles
 
 _MOST_GROUPS = 12
 
 
 @st.cache_data(max_entries=16, show_spinner="Calibrating")
-def _headlines(
+def _findings(
     _database: shearbase.Database, identity: object, provenance: dict[str, Any], systems: list[str]
-) -> list[tuple[str, float, str, pl.DataFrame]]:
-    found = []
+) -> tuple[dict[str, list[Finding]], list[str]]:
+    """Those of the default report's first page, and a line on each case's tests."""
+    found, lines = {}, []
     for case in default_cases(systems):
         case = narrowed(case, provenance)
-        if case.system in systems and (matched := match_case(_database, case)).ratios.height >= 3:
-            options = headline_options(case) | {
-                "methods": ["closed-form"],
-                "load_models": case.load_models[:1],
-            }
-            result = matched.calibrate(**options)
-            row = leading_rows(result.table).row(0, named=True)
-            sentence = verdict_of(
-                row, matched.ratios, matched.model, case.confidence, case.scale_to_specified
-            )
-            found.append(
-                (
-                    f"{case.name}, from {row['n']} tests",
-                    row["phi"],
-                    sentence,
-                    matched.diagnose("ladder", **options).table,
-                )
-            )
-    return found
+        if case.system not in systems:
+            continue
+        matched = match_case(_database, case)
+        if matched.ratios.height < 3 or with_code(matched.model.caveats, "unconfirmed"):
+            continue
+        found[case.name] = findings_of(matched, case)
+        programs = counted(found[case.name][0]["programs"], "program")
+        kind = " ".join(filter(None, (matched.model.protocol, "tests")))
+        tests = f"{matched.ratios.height} {kind} from {programs}"
+        lines.append(f"{case.name}: {tests}, against {matched.model.title}.")
+        result = matched.calibrate(**headline_options(case) | {"methods": case.methods[:1]})
+        lines += with_code(result.notes, "in-sample", "repeated", "influence")
+    return found, lines
 
 
 def _holdings(tests: pl.DataFrame) -> None:
@@ -61,24 +61,23 @@ def _holdings(tests: pl.DataFrame) -> None:
 
 
 def _factors(context: sidebar.Context) -> None:
-    st.subheader("Resistance factors", anchor=False)
+    st.subheader("Is the current resistance factor low enough?", anchor=False)
     systems = sorted(context.selection.tests["system"].unique())
-    headlines = _headlines(
-        context.database, id(context.database), context.selection.provenance, systems
+    findings, lines = _findings(
+        context.database, context.identity, context.selection.provenance, systems
     )
-    if not headlines:
+    if not findings:
         st.text("A factor needs three tests that one strength model covers, and there are fewer.")
         return
-    st.caption(
-        "Each bar adds one objection to those above it. The dashed line is the current factor, "
-        "and an orange bar is one that it misses."
-    )
-    for name, phi, sentence, ladder in headlines:
-        left, right = st.container(border=True).columns(2, gap="large", vertical_alignment="center")
-        left.metric(name, f"φ = {phi:.2f}")
-        left.text(sentence)
-        with right:
-            display.chart(charts.ladder(ladder, 210))
+    st.markdown(f"{conclusion.QUESTION} {conclusion.METHOD}\n\n*{conclusion.EQUATION}*")
+    st.markdown(f"{conclusion.TERMS} {conclusion.BASES}")
+    st.dataframe(pl.DataFrame(conclusion.findings_table(findings)[0]).to_arrow(), hide_index=True)
+    st.caption(f"{conclusion.RULE} {conclusion.load_values(findings, load_model_titles())}")
+    for reason in conclusion.reasons(findings):
+        st.text(reason)
+    st.info(conclusion.conclusion(findings))
+    with st.expander("Which tests; walls over 2:1 are left out", expanded=True):
+        st.text("\n".join(map(say, lines)))
 
 
 def _next_steps(is_empty: bool) -> None:
@@ -104,7 +103,7 @@ is_empty = sidebar.context().database.table("tests").is_empty()
 if not is_empty:
     context = sidebar.selected()
     tests, verdicts = context.selection.tests, context.selection.review().table["verdict"]
-    waiting = int((~verdicts.is_in(("accepted", "excluded"))).sum())
+    waiting = int((~verdicts.is_in(("accepted", "excluded", "repeat"))).sum())
     counts = {
         "Tests": tests.height,
         "With a history": int(tests["has_history"].sum()),
@@ -115,6 +114,7 @@ if not is_empty:
         place.metric(label, f"{count:,}")
     if waiting:
         st.page_link("views/review.py", label="Review the tests in doubt", icon=":material/flag:")
-    _holdings(tests)
     _factors(context)
+    st.subheader("What the database holds", anchor=False)
+    _holdings(tests)
 _next_steps(is_empty)

@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
@@ -37,7 +36,14 @@ st.header("Report", anchor=False)
 context = sidebar.selected()
 st.caption("It follows the sidebar's filters, units and snapshot. Nothing in the database changes.")
 title = st.text_input("Title", Study().title)
-study = replace(Study(), title=title, database=context.database.path, case=tuple(_cases(context)))
+author, purpose = st.text_input("Author"), st.text_input("Purpose, in a sentence")
+study = Study(
+    title=title,
+    author=author,
+    purpose=purpose,
+    database=context.database.path,
+    case=tuple(_cases(context)),
+)
 text, uploads = study_text(study, context.units), editing.scratch("own")
 identity = (text, context.database.snapshot)
 if st.button("Build the report", type="primary"):
@@ -57,5 +63,5 @@ if st.session_state.get("built", (None,))[0] == identity:
     with st.container(horizontal=True):
         for label, (name, content) in files.items():
             st.download_button(label, content, name, on_click="ignore", icon=":material/download:")
-    shown = "case n pm vp beta phi phi_low phi_high current_phi meets_target".split()
+    shown = "case n pm vp beta phi phi_low phi_high current_phi verdict".split()
     display.table(run.headline, "headline", columns=shown)

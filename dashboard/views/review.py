@@ -38,6 +38,8 @@ def _evidence(one: shearbase.Selection, units: str) -> None:
     for row in one.review().table.filter(pl.col("verdict").is_in(_DECIDED)).to_dicts():
         st.success(f"This test is {row['verdict']}. A new decision replaces that.")
         st.text(f"In snapshot {row['snapshot']}: {row['reason']}")
+    for reason in one.review().table.filter(verdict="repeat")["reason"]:
+        st.text(f"This is a repeat: {reason}. Accept it if it is a test of its own.")
     if one.tests["has_history"].item():
         with left:
             try:

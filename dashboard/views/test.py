@@ -28,6 +28,7 @@ _VERDICTS = {
     "left out": "Left out of every analysis",
     "reported values serve": "Counts by its reported values",
     "peak counts": "Its peak counts",
+    "repeat": "Stored again under another name",
     "excluded": "Excluded by a curator",
     "accepted": "Accepted by a curator",
 }
@@ -41,9 +42,11 @@ def _verdict(one: shearbase.Selection, is_lenient: bool) -> None:
         lines = [f"Verdict: {_VERDICTS[row['verdict']].lower()}."]
         if row["verdict"] in ("accepted", "excluded"):
             lines.append(f"In snapshot {row['snapshot']}: {row['reason']}")
+        if row["verdict"] == "repeat":
+            lines.append(f"Here {row['reason']}.")
         if row["in_doubt"]:
             lines.append(f"In doubt: its computed {row['in_doubt']}. See the quality flags below.")
-        if is_lenient and row["verdict"] != "accepted":
+        if is_lenient and row["verdict"] not in ("accepted", "repeat"):
             lines.append("It counts as it is while “Count tests in doubt” is on.")
         st.container(border=True).text("\n".join(lines))
 

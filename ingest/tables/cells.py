@@ -138,7 +138,7 @@ class CellReader:
         except AmbiguousMarkError as error:
             raise InputError(
                 error.DOUBT
-                + worded('; set {key} = "point" or "comma"{in_a_mapping}.', key=in_file("decimal"))
+                + worded("; set {key}.", key=in_file('decimal = "point" or "comma" in a mapping'))
             ) from None
         except UnclearGaugeError as error:
             material = " steel" if target == _MATERIAL else ""
@@ -146,13 +146,14 @@ class CellReader:
             if not meanings:
                 raise
             choices = " or ".join(map(json.dumps, meanings))
+            entry = f"{json.dumps(typed, ensure_ascii=False)} = {choices}"
+            section = f"[vocabulary.{target.name}]"
             raise InputError(
                 problem(
                     "unclear-gauge",
-                    "{error} Or set {entry} under {key}{in_a_mapping}.",
+                    "{error} Or set {entry}.",
                     error=error,
-                    entry=f"{json.dumps(typed, ensure_ascii=False)} = {choices}",
-                    key=in_file(f"[vocabulary.{target.name}]"),
+                    entry=Setting("meaning", in_file=f"{entry} under {section} in a mapping"),
                     meanings=meanings,
                 )
             ) from None

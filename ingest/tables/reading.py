@@ -257,11 +257,9 @@ def _tests_among(lines: list[Line], header: list[Line], grid: Grid) -> list[Line
 
 
 def _remedies(has_sheet_option: bool) -> Remedies:
-    option = worded("[[with {@sheet}, or ]]") if has_sheet_option else ""
+    either = worded("Name one with {@sheet}[[, or as `sheet`{in_a_mapping}]].")
     return Remedies(
-        sheet=worded(
-            "Name one {option}as {key}{in_a_mapping}.", option=option, key=in_file("`sheet`")
-        ),
+        sheet=either if has_sheet_option else "Name one as `sheet` in a mapping.",
         encoding=worded("Save it as UTF-8, or set {key}{in_a_mapping}.", key=in_file("`encoding`")),
     )
 

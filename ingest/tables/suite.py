@@ -23,7 +23,7 @@ import great_expectations.expectations as gxe
 from great_expectations.data_context.types.base import ProgressBarsConfig
 
 from shearbase.data_schema.messages import problem
-from shearbase.data_schema.wording import Quantity, Setting, in_file, worded
+from shearbase.data_schema.wording import Quantity, Setting, worded
 
 _PYTHON_TYPES = {"number": "float", "integer": "int", "boolean": "bool"}
 
@@ -41,8 +41,8 @@ def _field_expectations(field: Field) -> Iterator[Any]:
         )
     if field.required:
         message = worded(
-            "it is required; fill it in, or set it under {key}{in_a_mapping}.",
-            key=in_file("[constants]"),
+            "it is required; fill it in, or set it {where}.",
+            where=Setting("constants", in_file="under [constants] in a mapping"),
         )
         yield gxe.ExpectColumnValuesToNotBeNull(column=name, **_meta(name, message))
     if field.bounds:

@@ -13,6 +13,7 @@ from shearbase.data_schema.messages import Progress, silent
 from shearbase.data_schema.wording import worded
 from shearbase.results.building_design import BuildingDesign, design_building, load
 from shearbase.results.collapse_risk import Analysis, Collapse, analyse
+from shearbase.results.doubt import ACCEPTED, PARTLY, REPEAT
 from shearbase.results.fits import Fits
 
 BUILT_IN = built_in_names()
@@ -31,7 +32,7 @@ def _fit_test(database: Database | None, test_id: str) -> tuple[dict[str, Any], 
             )
         )
     doubt = one.review().table
-    if set(doubt["verdict"]) - {"accepted", "peak counts"}:
+    if set(doubt["verdict"]) - {ACCEPTED, PARTLY, REPEAT}:
         raise InputError(f"{test_id} is in doubt or excluded. " + worded("{$review} says why."))
     return one.tests.row(0, named=True), one.fit("stewart")
 

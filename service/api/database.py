@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from shearbase.api.selection import Selection
+from shearbase.data_schema.calibration_method import CURRENT_METHOD, METHOD_OF_VERSION, Method
 from shearbase.data_schema.checks import several
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.filters import Where, conditions_of
@@ -17,7 +19,7 @@ from shearbase.data_schema.tables import SCHEMAS
 from shearbase.data_schema.wording import Command, Setting, worded
 from shearbase.db.snapshot import Snapshot, all_manifests, open_snapshot
 from shearbase.results.result import Result
-from shearbase.results.selected import Filters
+from shearbase.results.selected import Filters, Source, source_of
 
 # This, and the imports inside functions, wait so that a reader starts without the writers.
 if TYPE_CHECKING:
@@ -37,8 +39,9 @@ class Database:
     It keeps reading the same snapshot, except that its own writes move it on.
     """
 
-    def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
+    def __init__(self, snapshot: Snapshot, method: Method = CURRENT_METHOD) -> None:
+        self._snapshot, self._method = snapshot, method
+        self._source: Source | None = None
 
     def __repr__(self) -> str:
         where = f"{self.path}, snapshot {self.snapshot}" if self.path else "bundled"
@@ -102,8 +105,12 @@ class Database:
         both `computed` and `reported` ones. An analysis leaves out values in doubt and tests that a
         curator excluded, unless `include_doubtful` is set.
         """
+        if self._source is None or self._source.snapshot != self.snapshot:
+            source = source_of(self._snapshot.table, self.path, self.snapshot)
+            self._source = replace(source, method=self._method, is_bundled=self.path is None)
         return Selection(
             self._snapshot,
+            self._source,
             Filters(conditions_of(where), include_simulated, basis, include_doubtful),
         )
 
@@ -194,6 +201,11 @@ class Database:
         moved = recompute(root, progress)
         self._snapshot = open_snapshot(root, moved.provenance["snapshot"])
         return moved
+
+
+def by_method(database: Database, version: int) -> Database:
+    """The same tests, analysed by a version of the method of calibration."""
+    return Database(database._snapshot, METHOD_OF_VERSION[version])  # noqa: SLF001
 
 
 def open_database(path: str | Path | None = None, *, snapshot: int | None = None) -> Database:

@@ -11,8 +11,9 @@ from shearbase.analytics.models.catalogue import ModelLike, find_model
 from shearbase.analytics.models.interface import StrengthModel
 from shearbase.data_schema.assembly import sources_of
 from shearbase.data_schema.checks import several
-from shearbase.data_schema.errors import require_choice
+from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.tables import SCHEMAS
+from shearbase.data_schema.wording import worded
 from shearbase.db.snapshot import Snapshot, withdrawn_tests
 from shearbase.results.ratios import Ratios
 from shearbase.results.result import Result
@@ -32,12 +33,8 @@ if TYPE_CHECKING:
 class Selection:
     """Get one from `Database.select`. `tests` has one row a test."""
 
-    def __init__(self, snapshot: Snapshot, filters: Filters) -> None:
-        frames = {n: snapshot.table(n) for n in ("tests", "responses", "reductions", "decisions")}
-        self._snapshot = snapshot
-        self._selected = Selected(
-            Source(**frames, root=snapshot.root, snapshot=snapshot.manifest.snapshot), filters
-        )
+    def __init__(self, snapshot: Snapshot, source: Source, filters: Filters) -> None:
+        self._snapshot, self._selected = snapshot, Selected(source, filters)
 
     def __len__(self) -> int:
         return self.tests.height
@@ -237,14 +234,23 @@ class Matched:
         pm: float | None = None,
         vp: float | None = None,
         n: int | None = None,
+        by: str | Sequence[str] = (),
         **options: "Unpack[ReliabilityOptions]",
     ) -> Result:
-        """phi from these tests, for each load model and target.
+        """phi and the `verdict` on the current factor, for each load model and target.
 
+        `by` gives rows for each group of these fields, and a note on whether the groups differ.
         `pm`, `vp` and `n` override the tests' own statistics; as in `phi`, `n` applies CP.
         """
-        from shearbase.results.factors import calibrate
+        from shearbase.results.calibration import calibrate
+        from shearbase.results.grouped import calibrate_by
 
+        if several(by):
+            if (pm, vp, n) != (None, None, None):
+                raise InputError(
+                    worded("{@by} works on the tests, so leave out {@pm}, {@vp} and {@n}.")
+                )
+            return calibrate_by(self._ratios, several(by), options)
         return calibrate(self._ratios, pm, vp, n, options)
 
     def diagnose(self, topic: str, **options: "Unpack[ReliabilityOptions]") -> Result:

@@ -27,7 +27,9 @@ def _show_entries(result: "shearbase.Result", style: str) -> None:
 
 @click.command()
 @shared.matching
-@click.option("--by", multiple=True, help="`entry`, `limit_state` or any field; repeatable.")
+@click.option(
+    "--by", multiple=True, help="`entry`, `limit_state`, `thicker_studs` or any field; repeatable."
+)
 @shared.output
 def stats(by: tuple[str, ...], style: str, **options: Any) -> None:
     """n, Pm and VP of tested over predicted strength.
@@ -95,6 +97,11 @@ def phi(pm: float, vp: float, n: int | None, en1990: bool, style: str, **options
 @shared.number("--n", "In place of the tests' own count; applies CP.", int)
 @shared.reliability
 @shared.resample
+@click.option(
+    "--by",
+    multiple=True,
+    help="A factor for each value of a field, or of `thicker_studs`; repeatable.",
+)
 @shared.one_of(
     "--diagnose",
     " ".join(TOPICS),
@@ -106,10 +113,10 @@ def calibrate(diagnose: str | None, style: str, **options: Any) -> None:
 
     Example: shearbase calibrate --model s400-us --system steel-sheet --protocol cyclic
     """
-    overrides, assumed = shared.given(options, "pm vp n"), shared.reliability_from(options)
+    overrides, assumed = shared.given(options, "pm vp n by"), shared.reliability_from(options)
     if diagnose and overrides:
         raise click.UsageError(
-            "--diagnose works on the tests themselves, so leave out --pm, --vp and --n."
+            "--diagnose works on all the tests themselves, so leave out --pm, --vp, --n and --by."
         )
     matched = shared.matched_from(options)
     show_result(

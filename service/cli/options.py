@@ -156,7 +156,7 @@ reliability = together(
 resample = one_of(
     "--resample",
     "test program configuration",
-    "Bootstrap by this unit, in place of the pivotal interval.",
+    "Bootstrap by this unit, in place of the pivots and jackknife.",
 )
 reduction = together(
     number("--stiffness-fraction", "Of the peak, for the secant stiffness; 0.4 unless given."),

@@ -20,7 +20,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _ROWS_FOR_READING = 1000
 _SAID_ONCE = (
     "model in_sample method interval pm_low pm_high vp_low vp_high omega_basis c_phi vq "
-    "correlation n_effective"
+    "correlation n_effective groups_p_value"
 ).split()
 
 
@@ -96,19 +96,20 @@ def show_batches(batches: Iterable["pl.DataFrame"], style: str) -> None:
 
 def show_result(result: "Result", style: str, table: "pl.DataFrame | None" = None) -> None:
     """Its own table, unless one is given. For reading, a repeated label is said once."""
-    from shearbase.output.formatting import column_texts, in_voice
+    from shearbase.output.formatting import column_texts, in_voice, with_one_verdict
 
     table, labels = in_voice(result.table if table is None else table, result.phrases, voice()), []
     if style == "table" and table.height:
         table = table.select(
             c.name
             for c in table
-            if c.null_count() < len(c) or c.name in ("vp", "phi_low", "phi_high")
+            if c.null_count() < len(c) or c.name in ("vp", "phi_low", "phi_high", "verdict")
         )
         for name in _SAID_ONCE:
             if name in table.columns and table[name].n_unique() == 1 and table.width > 7:
                 labels.append(f"{name}: {column_texts(table[name])[0]}")
                 table = table.drop(name)
+        table = with_one_verdict(table)
         if "origin" in table.columns and set(table["origin"]) == {"measured"}:
             table = table.drop("origin")
     points = [name for name in table.columns if name.startswith(("design_", "importance_"))]

@@ -8,11 +8,13 @@ import polars as pl
 
 from shearbase.data_schema.control_characters import without_controls
 from shearbase.data_schema.errors import InputError, nearest
+from shearbase.data_schema.flags import Flag
 from shearbase.data_schema.tables import SCHEMAS, frame_of
 from shearbase.data_schema.wording import worded
 from shearbase.db.snapshot import Snapshot
 from shearbase.db.transaction import writing
 from shearbase.results.doubt import ACCEPTED, EXCLUDED, doubting
+from shearbase.results.selected import source_of
 
 
 def lapse(base: Snapshot, is_changed: pl.Expr) -> tuple[pl.DataFrame, list[str]]:
@@ -49,6 +51,10 @@ def decide(
             "snapshot": base.manifest.snapshot + 1,
         }
         # An acceptance covers the flags that the curator saw, and no later one.
+        seen = set(source_of(base.table, root, base.manifest.snapshot).copies)
+        before = base.table("decisions").filter(decision=ACCEPTED).select("test_id", "flags")
+        seen |= {name for name, codes in before.rows() if Flag.REPEATED_TEST in doubting(codes)}
+        flags |= {name: f"{flags[name] or ''}, {Flag.REPEATED_TEST}" for name in seen & set(flags)}
         rows = [
             {"test_id": test_id, "decision": verdict, "flags": ", ".join(doubting(flags[test_id]))}
             | stamp

@@ -25,7 +25,9 @@ from shearbase.ingest.tables.merge import changed_fields, merged_record
 from shearbase.ingest.tables.reading import Table
 from shearbase.ingest.tables.starter import describe_columns, starter_mapping
 from shearbase.ingest.tables.validation import Validation
-from shearbase.results.doubt import ACCEPTED, SOUND, VERDICTS, judge
+from shearbase.results.doubt import ACCEPTED, REPEAT, SOUND, VERDICTS, judge
+from shearbase.results.repeated import repeat_notes
+from shearbase.results.selected import source_of
 
 # With fewer histories to read, a second process for the suite saves nothing.
 _HISTORIES_WORTH_A_WORKER = 20
@@ -86,9 +88,12 @@ def _outdates_a_decision(outcomes: list[Record]) -> pl.Expr:
     return test.is_in(altered) | (test.is_in(renumbered) & (pl.col("decision") == ACCEPTED))
 
 
-def _verdicts(tables: dict[str, pl.DataFrame], taken: pl.DataFrame) -> dict[str, int]:
-    judged = judge(*(tables[name] for name in _JUDGED)).join(taken, on="test_id", how="semi")
-    counts = Counter(judged["verdict"]) + Counter({SOUND: taken.height - judged.height})
+def _verdicts(
+    tables: dict[str, pl.DataFrame], taken: set[str], copies: dict[str, str]
+) -> dict[str, int]:
+    judged = judge(*(tables[name] for name in _JUDGED)).select("test_id", "verdict")
+    verdicts = dict(judged.iter_rows()) | dict.fromkeys(copies, REPEAT)
+    counts = Counter(verdicts.get(test_id, SOUND) for test_id in taken)
     return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
 
 
@@ -213,6 +218,10 @@ class _Ingest:
             notes.append(f"Not recognized, so kept as extras: {', '.join(extras)}.")
         if simulated := sum(record["origin"] == "simulated" for record in self._records):
             notes.append(f"SIMULATED DATA: {simulated} of these tests are not real.")
+        taken = set(tests.filter(pl.col("status") != "refused")["test_id"])
+        copies = source_of(tables.__getitem__, self._base.root, number).copies
+        own = {copy: kept for copy, kept in copies.items() if taken & {copy, kept}}
+        notes += repeat_notes(own, len(own))
         return IngestReport(
             snapshot=number,
             stored=number != self._base.manifest.snapshot,
@@ -227,7 +236,7 @@ class _Ingest:
             problems=tuple(sorted(self.problems, key=lambda problem: problem.row)),
             notes=tuple(notes),
             starter_mapping=starter_mapping(self._table),
-            verdicts=_verdicts(tables, tests.filter(pl.col("status") != "refused")),
+            verdicts=_verdicts(tables, taken, copies),
         )
 
 

@@ -97,6 +97,14 @@ def entry_grids(entries: pl.DataFrame) -> dict[str, pl.DataFrame]:
     }
 
 
+def with_one_verdict(table: pl.DataFrame) -> pl.DataFrame:
+    """For reading. `meets_target` ignores the interval, and would pass for a second verdict."""
+    if not {"verdict", "meets_target"} <= set(table.columns):
+        return table
+    names = [name for name in table.columns if name != "verdict"]
+    return table.select("verdict" if name == "meets_target" else name for name in names)
+
+
 def in_voice(table: pl.DataFrame, phrases: Phrases, voice: Voice) -> pl.DataFrame:
     """With each cell that is one of the `phrases` as this reader says it."""
     changed = []

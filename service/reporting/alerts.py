@@ -1,9 +1,11 @@
 """When a run calls for an alert, and telling the user's command of it."""
 
 import subprocess
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+from shearbase.analytics.reliability.verdicts import MISSES, UNSETTLED, VERDICTS
 from shearbase.curation.inbox import Delivery
 from shearbase.data_schema.wording import Term, Text, joined, worded
 from shearbase.reporting.results import (
@@ -11,6 +13,7 @@ from shearbase.reporting.results import (
     CaseResults,
     Factor,
     Results,
+    verdict_in,
 )
 from shearbase.reporting.study import Alerts
 
@@ -26,15 +29,29 @@ def refusals_to_alert(last: Results, inbox: list[Delivery], rules: Alerts) -> se
     return refused_files(inbox) - refused_files(last["inbox"]) if rules.refused_files else set()
 
 
-def _newly_missed(before: CaseResults | None, after: CaseResults) -> list[Factor]:
+def _worsened(before: CaseResults | None, after: CaseResults) -> dict[str, list[Factor]]:
+    """By their new verdict. A headline that was not judged before counts if it misses."""
+
     def key(row: Factor) -> tuple[object, ...]:
         return row["load_model"], row.get("load_ratio"), row["method"], row["beta"]
 
-    met = {key(row) for row in before["factors"] if row.get("meets_target")} if before else set()
-    was_missed = before and before["headline"] and before["headline"].get("meets_target") is False
-    if after["headline"] and not was_missed:
-        met.add(key(after["headline"]))
-    return [row for row in after["factors"] if key(row) in met and row.get("meets_target") is False]
+    was = {key(row): verdict_in(row, before) for row in before["factors"]} if before else {}
+    if head := after["headline"]:
+        earlier = verdict_in(before["headline"], before) if before and before["headline"] else None
+        was[key(head)] = was.get(key(head)) or earlier or UNSETTLED
+    found = defaultdict(list)
+    for row in after["factors"]:
+        then, now = was.get(key(row)), row.get("verdict")
+        if then and now and VERDICTS.index(now) > VERDICTS.index(then):
+            found[now].append(row)
+    return found
+
+
+def _cause(change: CaseChange | None) -> str:
+    if not change or not change.get("method_changes") or change["from_data"]:
+        return ""
+    chosen = {one["key"] for one in change["assumptions"]} - set(change["method_changes"])
+    return "" if chosen else " This is a change of method, not of data."
 
 
 def _target(row: Factor, case: CaseResults) -> Text:
@@ -52,10 +69,10 @@ def _moves(change: CaseChange, anchor: float | None, limit: float) -> Iterator[s
         for start, span in ((before, ""), (anchor or before, " over several runs")):
             if abs(after - start) > limit:
                 move = f"from {start:.3f} to {after:.3f}{span}"
-                is_method = change.get("method_changes") and not change["from_data"]
-                cause = " This is a change of method, not of data." if is_method else ""
                 yield (
-                    f"{name}: " + worded("{phi}") + f" moved {move}, by more than {limit:g}.{cause}"
+                    f"{name}: "
+                    + worded("{phi}")
+                    + f" moved {move}, by more than {limit:g}.{_cause(change)}"
                 )
                 break
 
@@ -78,13 +95,11 @@ def find_alerts(
             if anchor and not moves:
                 anchors[name] = anchor
         before = earlier[change["name_before"]] if change else None
-        if rules.newly_misses and (missed := _newly_missed(before, case)):
-            targets = dict.fromkeys(_target(row, case) for row in missed)
-            alerts.append(
-                f"{name}: the current factor of {missed[0]['current_phi']:.2f} newly misses "
-                + joined(", ", targets)
-                + "."
-            )
+        for verdict, rows in _worsened(before, case).items() if rules.newly_misses else ():
+            outcome = "newly misses" if verdict == MISSES else "is newly unsettled for"
+            targets = joined(", ", dict.fromkeys(_target(row, case) for row in rows))
+            current = f"the current factor of {rows[0]['current_phi']:.2f}"
+            alerts.append(f"{name}: {current} {outcome} " + targets + f".{_cause(change)}")
     if refused := refusals_to_alert(last, results["inbox"], rules):
         alerts.append(f"Refused from the inbox: {', '.join(sorted(refused))}.")
     return alerts, anchors

@@ -31,6 +31,7 @@ HEADLINE: Columns = {
     ),
     "meets_target": pl.Boolean,
     "origin": pl.String,
+    "verdict": pl.String,
 }
 
 

@@ -16,6 +16,7 @@ from shearbase.api.selection import Matched
 from shearbase.data_schema.filters import filters_text, unmatched_texts
 from shearbase.data_schema.wording import Phrases
 from shearbase.output.formatting import plain
+from shearbase.reporting.findings import findings_of, headline_options
 from shearbase.reporting.results import CaseResults, CountedTest, LeftOut, PrintedSet, Published
 from shearbase.reporting.study import Case
 from shearbase.results.diagnosis import topics_for
@@ -75,10 +76,6 @@ def filter_warnings(database: Database, cases: tuple[Case, ...]) -> list[str]:
     ]
 
 
-def headline_options(case: Case) -> Any:
-    return case.part(Settings) | {"betas": [case.target]}
-
-
 def _left_out(database: Database, case: Case, matched: Matched) -> list[LeftOut]:
     """Tests of the case's system that do not count, whether a filter or the model excluded them."""
     details = matched.details()
@@ -117,6 +114,7 @@ def _add_calibration(results: CaseResults, matched: Matched, case: Case) -> None
                 matched.model, **case.part(Choices) | {"scale_to_specified": True}
             )
             results["specified"] = _rows(scaled.calibrate(**headline_options(case)).table)[0]
+    results["findings"] = plain(findings_of(matched, case))
     results["notes"], results["provenance"] = list(found.notes), plain(found.provenance)
 
 

@@ -28,17 +28,24 @@ from shearbase.reporting.results import (
 from shearbase.reporting.voice import ReportVoice, setting_title
 
 _MOST_ROWS = 40
+_NEW_METHODS = {
+    "repeats": "a test that is stored under two names now counts once",
+    "thickness": "tests are now scaled to the design thickness, and not the minimum",
+}
 _THEN_AND_NOW: Final = ("before", "after")
 
 
 def _method_sentence(change: CaseChange, headline: Factor | None) -> str | None:
     keys, before = change.get("method_changes", []), change.get("interval_before")
-    parts = []
+    parts = [words for key, words in _NEW_METHODS.items() if key in keys]
     if "slender" in keys and change["from_assumptions"]:
-        parts.append(f"walls over 2:1 are now taken apart ({change['from_assumptions']:+.3f})")
-    if "resample" in keys and headline and before:
+        parts.insert(0, f"walls over 2:1 are now taken apart ({change['from_assumptions']:+.3f})")
+    if {"resample", "interval"} & set(keys) and headline and before:
         was = span(dict(zip(("phi_low", "phi_high"), before, strict=True)))
-        parts.append(f"the interval, which was {was}, now allows for programs: {span(headline)}")
+        how = (
+            "allows for programs" if "resample" in keys else "also spans a jackknife over programs"
+        )
+        parts.append(f"the interval, which was {was}, now {how}: {span(headline)}")
     return f"By a change of method, not of data, {'; '.join(parts)}." if parts else None
 
 
@@ -47,9 +54,9 @@ def _case_sentence(change: CaseChange, headline: Factor | None, is_recomputed: b
         if change["n_before"] == change["n_after"]:
             return None
         return f"{change['name']}: n went from {change['n_before']} to {change['n_after']}."
-    if not (change["from_data"] or change["from_assumptions"] or change["assumptions"]):
-        return None
     causes, method = [], _method_sentence(change, headline)
+    if not (change["from_data"] or change["from_assumptions"] or change["assumptions"] or method):
+        return None
     if change["from_data"] and is_recomputed:
         causes.append(
             f"{change['from_data']:+.3f} from a new method of reduction, not from new data"
@@ -73,7 +80,7 @@ def _case_sentence(change: CaseChange, headline: Factor | None, is_recomputed: b
         and (high := headline["phi_high"]) is not None
         and (before := change["phi_before"]) is not None
         and change["from_data"]
-        and not change["assumptions"]
+        and not (change["assumptions"] or method)
     ):
         is_within = low <= before <= high
         text += f" The earlier value lies {'inside' if is_within else 'outside'} the new interval."

@@ -2,19 +2,23 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
 
 import polars as pl
 
 from shearbase.analytics.statistics import summarize
-from shearbase.api.database import Database, open_database
+from shearbase.api.database import Database, by_method, open_database
 from shearbase.curation.recomputation import RECOMPUTED
+from shearbase.data_schema.calibration_method import CURRENT_METHOD, METHOD_OF_VERSION, Method
 from shearbase.data_schema.errors import StoreError
+from shearbase.data_schema.messages import with_code
 from shearbase.data_schema.tables import records_of
 from shearbase.ingest.tables.merge import changed_fields
 from shearbase.output.formatting import plain
-from shearbase.reporting.cases import headline_options, match_case
+from shearbase.reporting.cases import match_case
+from shearbase.reporting.findings import headline_options
 from shearbase.reporting.results import (
     AssumptionChange,
     CaseChange,
@@ -27,6 +31,7 @@ from shearbase.reporting.results import (
     RunRecord,
     SnapshotStep,
     headline_phi,
+    method_version_of,
 )
 from shearbase.reporting.study import Case, recorded_case
 from shearbase.results.headline import headline_settings, with_phi
@@ -48,7 +53,9 @@ def fingerprints(database: Database) -> dict[str, str]:
                 json.dumps(record, sort_keys=True, default=str).encode()
             )
     for test_id, *verdict in (
-        database.select(include_simulated=True)
+        # Whether a test is a repeat follows from the others, and is no change of its own.
+        by_method(database, 1)
+        .select(include_simulated=True)
         .review()
         .table.select("test_id", "verdict", "in_doubt", "reason")
         .iter_rows()
@@ -91,15 +98,27 @@ def _data_effect(
     return phi_of(new), programs
 
 
+def _method_changes(earlier: Method, case: CaseResults) -> Iterator[str]:
+    """What is new in the method of calibration, as far as it bears on this case."""
+    if case["headline"] and not earlier.has_jackknife and not case["provenance"]["resample"]:
+        yield "interval"
+    is_scaled = any(one["steel"] == "specified" for one in case.get("findings", ()))
+    if is_scaled and earlier.thickness != CURRENT_METHOD.thickness:
+        yield "thickness"
+    if not earlier.counts_repeats_once and with_code(case["notes"], "repeated"):
+        yield "repeats"
+
+
 def _case_change(
     database: Database,
     before: CaseResults,
     after: CaseResults,
     specs: tuple[Row, Row],
     folder: Path,
-    new_defaults: Row,
+    last: RunRecord,
 ) -> CaseChange:
-    between, programs = _data_effect(database, before, specs[0], folder)
+    new_defaults, version = _NEW_DEFAULTS.get(last["version"], {}), method_version_of(last)
+    between, programs = _data_effect(by_method(database, version), before, specs[0], folder)
     was, now = headline_phi(before), headline_phi(after)
     # A key that an earlier release lacked stood at its default.
     earlier = {field.name: field.default for field in fields(Case)} | specs[0]
@@ -115,7 +134,10 @@ def _case_change(
         assumptions=[
             AssumptionChange(key=key, before=earlier[key], after=specs[1][key]) for key in keys
         ],
-        method_changes=[key for key in keys if (key, specs[1][key]) in new_defaults.items()],
+        method_changes=[
+            *(key for key in keys if (key, specs[1][key]) in new_defaults.items()),
+            *_method_changes(METHOD_OF_VERSION[version], after),
+        ],
         interval_before=[head["phi_low"], head["phi_high"]] if head else [],
         programs=programs,
     )  # fmt: skip
@@ -174,7 +196,6 @@ def compare_runs(database: Database, last: Results, last_folder: Path, results: 
     positions = _earlier_positions(specs, results["record"]["cases"])
     changed = sorted(test_id for test_id in new.keys() & old.keys() if new[test_id] != old[test_id])
     snapshots, corrections = _story(database, last["record"], changed)
-    new_defaults = _NEW_DEFAULTS.get(last["record"]["version"], {})
     return {
         "is_recomputed": bool(snapshots)
         and all(s["message"].startswith(RECOMPUTED) for s in snapshots),
@@ -189,7 +210,7 @@ def compare_runs(database: Database, last: Results, last_folder: Path, results: 
         "cases_removed": [s["name"] for i, s in enumerate(specs) if i not in positions.values()],
         "cases": [
             _case_change(
-                database, last["cases"][at], case, (specs[at], spec), last_folder, new_defaults
+                database, last["cases"][at], case, (specs[at], spec), last_folder, last["record"]
             )
             for case, spec in zip(results["cases"], results["record"]["cases"], strict=True)
             if (at := positions.get(case["name"])) is not None

@@ -1,7 +1,8 @@
 """A report as plain blocks. Renderers treat every string in them as text, never as markup."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 import polars as pl
@@ -22,7 +23,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """`tone` is plain, lead, small or alert."""
+    """`tone` is plain, lead, small, verdict, equation, conclusion or alert."""
 
     text: str
     tone: str = "plain"
@@ -121,6 +122,20 @@ def table_from(
     """From rows of title and text. The first `text_columns` are words, and the rest numbers."""
     right = [index >= text_columns for index in range(len(rows[0]))]
     return Table(caption, list(rows[0]), [list(row.values()) for row in rows], right, list(marked))
+
+
+def numbered(blocks: Iterable[Block]) -> Iterator[Block]:
+    """With a number before each caption."""
+    tables, drawings = count(1), count(1)
+    for block in blocks:
+        if isinstance(block, Table):
+            block = replace(block, caption=f"Table {next(tables)}. {block.caption}")
+        elif isinstance(block, Figures):
+            own = (f"Figure {next(drawings)}. {one.caption}" for one in block.figures)
+            block = Figures(
+                [Figure(one.svg, text) for one, text in zip(block.figures, own, strict=True)]
+            )
+        yield block
 
 
 def figures(*charts: tuple[Chart, str]) -> Figures:

@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+import polars as pl
+
+from shearbase.analytics.reliability.verdicts import MISSES
 from shearbase.output.charts import calibration as charts
 from shearbase.output.charts import committee
 from shearbase.reporting.document import (
@@ -25,10 +28,13 @@ from shearbase.reporting.results import (
     has_asd,
     is_canadian,
 )
+from shearbase.reporting.summary import findings_blocks
 from shearbase.reporting.voice import ReportVoice
 from shearbase.results.titles import METHOD_TITLES
 
 _MOST_REASONS = 8
+# An entry's φ has no interval, so it gets no verdict.
+_STATUSES = {"meets target": "φ at or over the current", "falls short": "φ under the current"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -48,6 +54,7 @@ def _methods_table(case: CaseResults, beta: float, words: ReportVoice) -> Table:
             "Method": METHOD_TITLES[row["method"]],
             "φ": fixed(row["phi"], ".2f"),
             "Interval": span(row, pattern=".2f"),
+            "Verdict": row.get("verdict") or "–",
             "Predictive φ": fixed(row.get("phi_predictive"), ".2f"),
             "ASD Ω": fixed(row["omega"] if is_asd and not is_canadian(row) else None, ".2f"),
             "Current β": fixed(row.get("beta_achieved"), ".1f"),
@@ -57,7 +64,7 @@ def _methods_table(case: CaseResults, beta: float, words: ReportVoice) -> Table:
         for row in shown
     ]
     filled = [title for title in rows[0] if any(row[title] != "–" for row in rows)]
-    marked = [[index, 2] for index, row in enumerate(shown) if row.get("meets_target") is False]
+    marked = [[index, 2] for index, row in enumerate(shown) if row.get("verdict") == MISSES]
     caption = f"At β = {beta:g}" + (
         ", and what the current factor achieves" if "Current β" in filled else ""
     )
@@ -114,7 +121,7 @@ def _coverage(case: CaseResults, words: ReportVoice) -> Block:
             + (", over 2:1" if entry.get("walls") == "over 2:1" else ""),
             "spacing": words.say(entry["spacing"]),
             "spacing_mm": entry["spacing_mm"],
-            "status": row["status"],
+            "status": _STATUSES.get(row["status"], row["status"]),
             "text": _cell_text(row),
         }
         for entry, row in pairs
@@ -137,44 +144,72 @@ def _more_tests(case: CaseResults) -> Iterator[str]:
         yield f"The error of the mean would shrink {', and '.join(gains)}."
 
 
+def _expected_strength(rows: pl.DataFrame) -> Iterator[Block]:
+    ours = {"walls": "Walls", "n": "n", "expected": "Mean", "upper": "95% fractile"}
+    paper = {"paper_n": "Paper's n", "paper_expected": "Its mean", "paper_upper": "Its fractile"}
+    has_paper = rows["paper_n"].count() > 0
+    yield table_of(
+        "Expected over nominal strength, for capacity design, from unscaled tests",
+        rows,
+        **ours,
+        for_a_new="For a new",
+        **(paper if has_paper else {}),
+    )
+    if has_paper:
+        yield Paragraph(
+            "The paper's tests are others, of all aspect ratios, and its fractile takes them as "
+            "lognormal. In capacity design a low value is the unsafe one, so do not take ours "
+            "alone where the paper's is higher.",
+            "small",
+        )
+
+
+def _moving(rows: pl.DataFrame) -> pl.DataFrame:
+    """The first row, which is the case itself, and those whose change would not print as none."""
+    change = pl.col("phi_change").cast(pl.Float64).abs().fill_null(0)
+    return rows.filter((pl.int_range(pl.len()) == 0) | (change >= 0.005))
+
+
 def _diagnosis_blocks(case: CaseResults, words: ReportVoice) -> Iterator[Block]:
     found = {topic: frame(rows) for topic, rows in case["diagnoses"].items()}
     statistics = {"n": "n", "pm": "Pm", "vp": "VP", "phi": "φ"}
     yield table_of(
-        "The ladder. From the program effect on, Pm and VP allow for differences between programs",
+        "The ladder: φ after each correction to the paper's method, added to those above it",
         found["ladder"],
-        [[i, 4] for i, is_met in enumerate(found["ladder"]["meets_target"]) if is_met is False],
         step="Step",
         **statistics,
         phi_independent="Without program effect",
         remark="Remark",
     )
-    yield table_of(
-        "Expected over nominal strength, for capacity design, from unscaled tests",
-        found["expected-strength"],
-        walls="Walls",
-        n="n",
-        expected="Mean",
-        upper="95% fractile",
-        for_a_new="For a new",
+    yield figures(
+        (
+            charts.ladder(found["ladder"]),
+            "The ladder. From the program effect on, φ is for a wall of a program not yet tested, "
+            "and Pm and VP allow for differences between programs. A step has no interval, and so "
+            "no verdict.",
+        )
     )
+    yield from _expected_strength(found["expected-strength"])
     yield Heading("What it rests on", 3)
-    if found["programs"]["n"][1:].sum():
+    if (programs := _moving(found["programs"])).height > 1:
         yield table_of(
-            "Each program left out in turn",
-            found["programs"],
+            "Each program that moves φ, left out in turn",
+            programs,
             left_out="Left out",
             **statistics,
             phi_change="Change",
         )
-    yield table_of(
-        "Each matching choice changed on its own",
-        found["choices"],
-        choice="Choice",
-        option="Option",
-        **statistics,
-        phi_change="Change",
-    )
+    if (choices := _moving(found["choices"])).height > 1:
+        yield table_of(
+            "Each matching choice that moves φ, changed on its own",
+            choices,
+            choice="Choice",
+            option="Option",
+            **statistics,
+            phi_change="Change",
+        )
+    else:
+        yield Paragraph("No other matching choice moves φ.")
     if trends := [
         _trend_row(row, words)
         for row in case["diagnoses"]["trends"]
@@ -234,8 +269,10 @@ def case_blocks(case: CaseResults, words: ReportVoice) -> Iterator[Block]:
     head = case["headline"]
     if not (head or case["left_out"] or case["tests"]):
         return
-    yield Heading(case["name"])
+    yield Heading(case["name"] + (" (unconfirmed model)" if case.get("is_unconfirmed") else ""))
     if head:
+        if case.get("is_unconfirmed"):
+            yield from findings_blocks([case])
         yield Paragraph(
             f"{case['n']} tests against “{case['model_title']}”: Pm = {case['pm']:.2f} "
             f"({span(head, 'pm', '.2f')}), VP = {case['vp']:.3f} ({span(head, 'vp', '.2f')}).",

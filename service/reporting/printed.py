@@ -28,5 +28,5 @@ def headline_or_printed(results: Results) -> list[Row]:
             one, factor = printed[row["case"]]
             row |= {"n": one["n"], "pm": one["pm"], "vp": one["vp"], "origin": PRINTED}
             row |= {key: value for key, value in factor.items() if key in row}
-            row |= {"phi_low": None, "phi_high": None}
+            row |= {"phi_low": None, "phi_high": None, "verdict": None}
     return rows

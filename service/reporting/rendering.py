@@ -8,10 +8,11 @@ from shearbase.output.formatting import to_json
 from shearbase.output.spreadsheet import to_xlsx
 from shearbase.output.typesetting import html_of, pdf_of
 from shearbase.reporting import change_log, evidence, sections, summary, workbook
-from shearbase.reporting.document import Document
+from shearbase.reporting.document import Document, numbered
 from shearbase.reporting.results import Results
 from shearbase.reporting.voice import ReportVoice
 
+_SIMULATED = "SIMULATED DATA: this report counts tests that are not real. Do not use it for design."
 _TEMPLATES = Path(__file__).parent / "templates"
 
 
@@ -25,22 +26,28 @@ def build_document(results: Results) -> Document:
     is_simulated = any(
         test["origin"] == "simulated" for case in results["cases"] for test in case["tests"]
     )
+    cases = results["cases"]
+    confirmed = [case for case in cases if not case.get("is_unconfirmed")]
+    blocks = [
+        *summary.summary_blocks(results, words),
+        *change_log.change_blocks(results, words),
+        *sections.factor_blocks(results | {"cases": confirmed}, words),
+        *(block for case in confirmed for block in evidence.case_blocks(case, words)),
+        *sections.method_blocks(results, words),
+        *(
+            b
+            for case in cases
+            if case.get("is_unconfirmed")
+            for b in evidence.case_blocks(case, words)
+        ),
+    ]
+    author = f"{author}. " if (author := record.get("author", "").rstrip(".")) else ""
     return Document(
         record["title"],
-        f"Run {record['run']}, {record['created_at'][:16].replace('T', ' ')} UTC, on {data}"
+        f"{author}Run {record['run']}, {record['created_at'][:16].replace('T', ' ')} UTC, on {data}"
         + (", in US customary units" if words.units == "us" else ""),
-        (
-            "SIMULATED DATA: this report counts tests that are not real. Do not use it for design."
-            if is_simulated
-            else ""
-        ),
-        [
-            *summary.summary_blocks(results, words),
-            *change_log.change_blocks(results, words),
-            *sections.factor_blocks(results, words),
-            *(block for case in results["cases"] for block in evidence.case_blocks(case, words)),
-            *sections.method_blocks(results, words),
-        ],
+        _SIMULATED if is_simulated else "",
+        list(numbered(blocks)),
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any, Final, NotRequired, TypedDict
 
 import polars as pl
 
+from shearbase.analytics.reliability.verdicts import judge_factor
 from shearbase.curation.inbox import Delivery
 
 # A row of a table whose columns depend on the study, or settings as they were given.
@@ -30,12 +31,38 @@ class Factor(TypedDict):
     phi_se: NotRequired[float | None]
     current_phi: NotRequired[float]
     meets_target: NotRequired[bool]
+    verdict: NotRequired[str | None]
+    verdict_reason: NotRequired[str | None]
     beta_achieved: NotRequired[float | None]
     pf_achieved: NotRequired[float]
     omega: float
     omega_basis: str
     importance_resistance: NotRequired[float | None]
     in_sample: NotRequired[bool]
+
+
+class Finding(TypedDict):
+    """A cell of the first page. `steel` is `tested` or `specified`.
+
+    `load` is `gravity`, `seismic`, or `own` for a case that leads with another load model.
+    """
+
+    steel: str
+    load: str
+    load_model: str
+    c_phi: float | None
+    vq: float | None
+    n: int
+    programs: int
+    pm: float
+    vp: float
+    beta: float
+    phi: float
+    phi_low: float | None
+    phi_high: float | None
+    current_phi: float | None
+    verdict: str | None
+    verdict_reason: str | None
 
 
 class CountedTest(TypedDict):
@@ -79,6 +106,7 @@ class CaseResults(TypedDict):
     headline: Factor | None
     slender: NotRequired[Row]
     specified: NotRequired[Row | None]
+    findings: NotRequired[list[Finding]]
     factors: list[Factor]
     entries: list[Row]
     diagnoses: dict[str, list[Row]]
@@ -120,7 +148,10 @@ class AssumptionChange(TypedDict):
 
 
 class CaseChange(TypedDict):
-    """`method_changes` names those of `assumptions` whose default a new release changed."""
+    """`method_changes` names those of `assumptions` whose default a new release changed.
+
+    It also has `interval`, `thickness` and `repeats`, where a new method of calibration bears.
+    """
 
     name: str
     name_before: str
@@ -173,8 +204,11 @@ class RunRecord(TypedDict):
     run: int
     created_at: str
     title: str
+    author: NotRequired[str]
+    purpose: NotRequired[str]
     units: NotRequired[str]
     version: str
+    method_version: NotRequired[int]
     database: str | None
     snapshot: int
     alerts: Row
@@ -213,6 +247,18 @@ def frame(rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
 def units_of(record: RunRecord) -> str:
     """Those of the documents. results.json itself is always in SI."""
     return record.get("units", "si")
+
+
+def method_version_of(record: RunRecord) -> int:
+    return record.get("method_version", 1)
+
+
+def verdict_in(row: Factor, case: CaseResults) -> str | None:
+    """A run of method 1 recorded none, so it follows from that run's interval."""
+    if "verdict" in row:
+        return row["verdict"]
+    programs = len({test["program"] for test in case["tests"]})
+    return judge_factor(row.get("current_phi"), row["phi_low"], row["phi_high"], programs).verdict
 
 
 def is_canadian(row: Mapping[str, Any]) -> bool:

@@ -8,8 +8,9 @@ from typing import Any, Final
 
 import polars as pl
 
-from shearbase.api.database import Database, bundled_database, open_database
+from shearbase.api.database import Database, bundled_database, by_method, open_database
 from shearbase.curation.inbox import Delivery, ingest_inbox
+from shearbase.data_schema.calibration_method import CURRENT_METHOD
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import silent, warning
 from shearbase.data_schema.wording import worded
@@ -21,11 +22,17 @@ from shearbase.reporting.change_log import change_sentences
 from shearbase.reporting.changes import compare_runs, fingerprints
 from shearbase.reporting.printed import headline_or_printed
 from shearbase.reporting.rendering import render_files
-from shearbase.reporting.results import Results, RunRecord, headline_phi, units_of
+from shearbase.reporting.results import (
+    Results,
+    RunRecord,
+    headline_phi,
+    method_version_of,
+    units_of,
+)
 from shearbase.reporting.study import Study, default_cases, load_study, recorded_case
 from shearbase.version import __version__
 
-_MAKE_A_NEW_RUN: Final = ("title", "version", "cases", "tests")
+_MAKE_A_NEW_RUN: Final = ("title", "author", "purpose", "version", "cases", "tests")
 _REPRODUCED: Final = ("tests", "factors", "entries", "diagnoses")
 # What version 0.1.0 gave wrongly: Omega under LRFD, and one label for every row.
 _CORRECTED: Final = ("omega", "omega_basis", "in_sample")
@@ -84,8 +91,11 @@ def _record(
         "run": int(last.folder.name) + 1 if last else 1,
         "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
         "title": study.title,
+        "author": study.author,
+        "purpose": study.purpose,
         "units": study.units,
         "version": __version__,
+        "method_version": CURRENT_METHOD.version,
         "database": str(database.path) if database.path else None,
         "snapshot": database.snapshot,
         "alerts": plain(asdict(study.alerts)),
@@ -133,7 +143,7 @@ def _has_changed(last: Run, study: Study, record: RunRecord, inbox: list[Deliver
     if units_of(last.results["record"]) != study.units:
         return True
     return bool(refusals_to_alert(last.results, inbox, study.alerts)) or any(
-        last.results["record"][key] != record[key] for key in _MAKE_A_NEW_RUN
+        last.results["record"].get(key) != record.get(key) for key in _MAKE_A_NEW_RUN
     )
 
 
@@ -234,6 +244,7 @@ def rerun(folder: str | Path, *, db: str | Path | None = None) -> pl.DataFrame:
         if record["database"]
         else bundled_database()
     )
+    database = by_method(database, method_version_of(record))
     if fingerprints(database) != record["tests"]:
         raise InputError(
             f"Snapshot {record['snapshot']} of {path or 'the bundled tests'} is not the data "

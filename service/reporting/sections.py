@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from shearbase.analytics.reliability.assumptions import assumption_sets
+from shearbase.analytics.reliability.verdicts import MISSES
 from shearbase.ingest.published import citation
 from shearbase.reporting.document import (
     Block,
@@ -62,7 +63,7 @@ def _grid(
             marked += [
                 [len(rows), 6 + i]
                 for i, b in enumerate(betas)
-                if b in cells and cells[b].get("meets_target") is False
+                if b in cells and cells[b].get("verdict") == MISSES
             ]
             rows.append(
                 [
@@ -96,13 +97,15 @@ def _headline_row(case: CaseResults, head: Factor, words: ReportVoice) -> dict[s
         "Interval": span(head, pattern=".2f"),
         "Current φ": fixed(head.get("current_phi"), ".2f"),
         "Its β": fixed(head.get("beta_achieved"), ".1f"),
+        "Verdict": head.get("verdict") or "–",
     }
 
 
 def factor_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
     yield Heading("Resistance factors")
     yield Paragraph(
-        "A shaded φ is below the current factor before rounding, so that factor misses the target.",
+        "A φ is shaded where the current factor lies above its whole interval, and so misses the "
+        "target. The paper's values have no interval, so none of them is shaded.",
         "small",
     )
     if heads := calibrated(results):
@@ -110,15 +113,15 @@ def factor_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
             "This database's tests, and how many independent ones they are worth",
             [_headline_row(*one, words) for one in heads],
             2,
-            [[i, 5] for i, (_, head) in enumerate(heads) if head.get("meets_target") is False],
+            [[i, 5] for i, (_, head) in enumerate(heads) if head.get("verdict") == MISSES],
         )
-    yield Heading("A. From the paper's printed statistics", 3)
+    yield Heading("From the paper's printed statistics", 3)
     yield _grid(
-        "Table 5 of Zhang, Rogers and Schafer, recomputed from its n, Pm and VP",
+        "The factors of Zhang, Rogers and Schafer (“the paper”), recomputed from its n, Pm and VP",
         results["published"]["sets"],
         words,
     )
-    yield Heading("B. From this database's own tests", 3)
+    yield Heading("From this database's own tests", 3)
     if cases := [case for case in results["cases"] if case["headline"]]:
         starred = [case["name"] for case in cases if _departs_from_paper(case)]
         yield _grid(
@@ -126,7 +129,7 @@ def factor_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
         )
         if starred:
             yield Paragraph(
-                "* Its method or assumptions differ from those of Table A, so not all of the "
+                "* Its method or assumptions differ from the paper's, so not all of the "
                 "difference is the data's. The case's section states them.",
                 "small",
             )
@@ -162,8 +165,10 @@ def method_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
     yield Paragraph(
         "P is tested over predicted strength, with mean Pm and coefficient of variation VP. "
         "The closed form is φ = Cφ Mm Fm Pm exp(−β √(VM² + VF² + CP VP² + VQ²)). FORM and "
-        "sampling take the resistance as lognormal. Table A uses the paper's Mm = Fm = 1, VM = 0 "
-        "and VF = 0.05, with no CP."
+        "sampling take the resistance as lognormal. The paper takes Mm = Fm = 1, VM = 0 "
+        "and VF = 0.05, with no CP. An interval is the hull of two: generalized pivots, which take "
+        "P as lognormal with a program effect, and a jackknife over programs, which assumes "
+        "neither."
     )
     if words.units == "us":
         yield Paragraph(

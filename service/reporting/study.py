@@ -147,6 +147,8 @@ class Schedule(Strict):
 @dataclass(frozen=True, kw_only=True)
 class Study(Strict):
     title: str = "Resistance factors for cold-formed steel shear walls"
+    author: str = ""
+    purpose: str = ""
     units: str = "si"
     database: Path | None = None
     out: Path = Path("report")
@@ -221,4 +223,5 @@ def study_text(study: Study, units: str) -> str:
         for case in study.case
     ]
     home = {"database": str(study.database)} if study.database else {}
-    return tomli_w.dumps({"title": study.title, **home, "units": units, "case": cases})
+    about = {key: text for key in ("title", "author", "purpose") if (text := getattr(study, key))}
+    return tomli_w.dumps({**about, **home, "units": units, "case": cases})

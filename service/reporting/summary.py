@@ -1,10 +1,13 @@
-"""The opening of a report, at which a busy reader can stop."""
+"""The first page of a report, which a committee can read alone."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
+from shearbase.data_schema.filters import field_of, filters_text
 from shearbase.data_schema.messages import with_code
-from shearbase.output.charts import committee
+from shearbase.output.formatting import counted
+from shearbase.reporting import conclusion
 from shearbase.reporting.alerts import refused_files
 from shearbase.reporting.change_log import change_sentences
 from shearbase.reporting.document import (
@@ -14,189 +17,141 @@ from shearbase.reporting.document import (
     PageBreak,
     Paragraph,
     Table,
-    figures,
-    fixed,
+    table_from,
 )
 from shearbase.reporting.printed import stand_ins
-from shearbase.reporting.results import (
-    CaseResults,
-    Factor,
-    PrintedSet,
-    Results,
-    Row,
-    calibrated,
-)
+from shearbase.reporting.results import CaseResults, Results, calibrated
 from shearbase.reporting.voice import ReportVoice
-from shearbase.results.headline import qualifiers, verdict
 from shearbase.results.titles import METHOD_TITLES
 
-_CASES_A_CHART = 7
+_ON_THE_FIRST_PAGE = ("influence", "systems-pooled", "few-resampled", "steel-counted-twice")
 
 
-def _verdict(case: CaseResults, head: Factor, words: ReportVoice) -> str:
-    confidence = case["provenance"]["confidence"]
-    programs = len({test["program"] for test in case["tests"]})
-    beside = qualifiers(case["n"], case.get("n_in_sample", 0), programs, "specified" in case)
-    if head["method"] != "closed-form" or not head["load_model"].startswith("chapter-k"):
-        beside.append(f"under {words.load(head)}, by {METHOD_TITLES[head['method']]}")
-    text = verdict(head, confidence, beside)
-    return f"{case['name']}: {text}" + (
-        " The model is unconfirmed." if case.get("is_unconfirmed", False) else ""
-    )
+def findings_blocks(cases: list[CaseResults]) -> Iterator[Block]:
+    findings = {case["name"]: case["findings"] for case in cases}
+    rows, missed = conclusion.findings_table(findings)
+    levels = " or ".join(dict.fromkeys(f"{c['provenance']['confidence'] * 100:g}%" for c in cases))
+    caption = f"φ from the tests, its {levels} interval, and the verdict on the current φ"
+    table: Table = table_from(caption, rows, 2, missed)
+    yield replace(table, right=[1 < at < 7 for at in range(len(table.header))])
+    if reasons := list(conclusion.reasons(findings)):
+        yield Paragraph(" ".join(reasons), "small")
 
 
-def _printed_verdict(case: CaseResults, one: PrintedSet, factor: Factor) -> str:
-    own = f"too few tests count here ({case['n']})" if case["n"] else "no test counts here"
-    outcome = "suffices" if factor["meets_target"] else "falls short"
-    return (
-        f"{case['name']}: {own}. The paper's printed statistics give φ = {factor['phi']:.2f} at "
-        f"β = {factor['beta']:g}, by which the current {one['current_phi']:.2f} {outcome}."
-    )
+def _tests_line(case: CaseResults, words: ReportVoice) -> str:
+    """Which tests a case is of, and what sets it apart from the others."""
+    head, provenance, findings = case["headline"], case["provenance"], case["findings"]
+    assert head
+    programs = counted(findings[0]["programs"], "program")
+    parts = [f"{case['n']} tests from {programs}, against {case['model_title']}"]
+    if where := [one for one in provenance["where"] if field_of(one) != "system"]:
+        parts.append(words.say(filters_text(where)))
+    if "slender" in case or with_code(case["notes"], "slender"):
+        parts.append("walls over 2:1 " + ("left out" if provenance["slender"] == "apart" else "in"))
+    if in_sample := case.get("n_in_sample"):
+        share = "all" if in_sample == case["n"] else in_sample
+        parts.append(f"{share} helped to derive those strengths, which flatters them")
+    if head["method"] != "closed-form":
+        parts.append(f"by {METHOD_TITLES[head['method']]} in place of the equation")
+    if provenance["resample"]:
+        parts.append(f"the interval is a bootstrap by {provenance['resample']}")
+    if any(one["load"] == "own" for one in findings):
+        parts.append(f"its own load is {words.load(head)}")
+    scaled = [one["n"] for one in findings if one["steel"] == "specified"]
+    last = case["diagnoses"]["ladder"][-1]["n"]
+    if scaled and scaled[0] < case["n"]:
+        parts.append(f"{case['n'] - scaled[0]} cannot be scaled, as their steel was not measured")
+    elif not scaled and last < case["diagnoses"]["ladder"][-2]["n"]:
+        parts.append("too little of their steel was measured to scale them")
+    return "; ".join(parts) + "."
 
 
-def _statistics(one: CaseResults | PrintedSet, vp_pattern: str) -> list[str]:
-    return [str(one["n"]), fixed(one["pm"], ".2f"), fixed(one["vp"], vp_pattern)]
+def _said_once(lines: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """From each case's name and text: each text, with the names of the cases that it holds for."""
+    names = defaultdict(list)
+    for name, text in lines:
+        names[text].append(name)
+    return {text: "; ".join(own) for text, own in names.items()}
 
 
-def _ladders(results: Results) -> Table:
-    """A printed set has only the first step, since the others need its tests."""
-    cases = [case for case, _ in calibrated(results)]
-    steps = [rung["step"] for case in cases[:1] for rung in case["diagnoses"]["ladder"]]
-    steps = steps or ["The paper's method"]
-    rows: list[list[str]] = []
-    marked = []
+def _assumptions(cases: list[CaseResults], words: ReportVoice) -> Iterator[str]:
+    notes = ((c["name"], one) for c in cases for one in with_code(c["notes"], "assumptions"))
+    said = _said_once((name, words.say(one)) for name, one in notes)
+    return (text if len(said) == 1 else f"{names}. {text}" for text, names in said.items())
+
+
+def _cautions(cases: list[CaseResults], words: ReportVoice) -> Iterator[str]:
     for case in cases:
-        rungs = case["diagnoses"]["ladder"]
-        marked += [[len(rows), i] for i, r in enumerate(rungs, 4) if r["meets_target"] is False]
-        phis = (fixed(rung["phi"], ".2f") for rung in rungs)
-        current = fixed(rungs[0]["current_phi"], ".2f")
-        rows.append([case["name"], *_statistics(case, ".3f"), *phis, current, _survival(rungs)])
-    for name, (one, factor) in stand_ins(results).items():
-        marked += [[len(rows), 4]] if not factor["meets_target"] else []
-        phi = [fixed(factor["phi"], ".2f"), *"–" * (len(steps) - 1)]
-        current = fixed(one["current_phi"], ".2f")
-        rows.append([f"{name}, as printed\u00a0†", *_statistics(one, ".2f"), *phi, current, "–"])
-    header = ["Case", "n", "Pm", "VP", *steps, "Current φ", "Meets at last step?"]
-    caption = "The ladder: φ after each objection, added to those on its left"
-    caption += "; shaded where the current φ misses" if marked else ""
-    return Table(caption, header, rows, [i > 0 for i in range(len(header))], marked)
-
-
-def _ladder_blocks(results: Results) -> Iterator[Block]:
-    cases = [case for case, _ in calibrated(results)]
-    yield _ladders(results)
-    notes = (
-        [
-            "The steps set aside walls over 2:1, allow for differences between test programs, and "
-            "scale each test down to the specified steel. Pm and VP are the mean and coefficient "
-            "of variation of tested over predicted strength, in the n tests behind the verdict "
-            "below."
-        ]
-        if cases
-        else []
-    )
-    if stand_ins(results):
-        notes.append("† Printed by Zhang, Rogers and Schafer; not from this database's tests.")
-    yield Paragraph(" ".join(notes), "small")
-    for start in range(0, len(cases), _CASES_A_CHART):
-        drawn = {c["name"]: c["diagnoses"]["ladder"] for c in cases[start : start + _CASES_A_CHART]}
-        caption = "The dashed line is the current φ; it meets the target where a bar reaches it."
-        has_line = any(rungs[0]["current_phi"] for rungs in drawn.values())
-        yield figures((committee.ladders(drawn), caption * has_line))
-
-
-def _survival(rungs: list[Row]) -> str:
-    return {True: "yes", False: "no", None: "–"}[rungs[-1]["meets_target"]]
-
-
-def _cautions(case: CaseResults, head: Factor, words: ReportVoice) -> Iterator[str]:
-    others = (
-        row
-        for row in case["factors"]
-        if (row["beta"], row["method"]) == (head["beta"], head["method"])
-    )
-    missed = dict.fromkeys(words.load(r) for r in others if r.get("meets_target") is False)
-    if names := [name for name in missed if name != words.load(head)]:
-        yield f"the current factor misses the target under another load model: {', '.join(names)}."
-    if scaled := case.get("specified"):
-        sentence = verdict(scaled, case["provenance"]["confidence"])
-        yield f"at the specified steel, before the program effect, {sentence}"
-    *_, before, last = case["diagnoses"]["ladder"]
-    if last["n"] < before["n"]:
-        yield f"in the ladder's last step, {last['remark']}."
-    if with_code(case["notes"], "few-resampled"):
-        yield "the interval rests on too few groups to trust."
-
-
-def _outlier_lines(cases: list[CaseResults]) -> Iterator[str]:
-    for case in cases:
-        if outliers := case["diagnoses"]["outliers"]:
-            worst = max(
-                outliers, key=lambda r: max(r["ratio"] / case["pm"], case["pm"] / r["ratio"])
-            )
+        for message in with_code(case["notes"], *_ON_THE_FIRST_PAGE):
+            yield f"{case['name']}. {words.say(message)}"
+        if (outliers := case["diagnoses"]["outliers"]) and not with_code(
+            case["notes"], "influence"
+        ):
+            worst = max(outliers, key=lambda row: abs(row["score"]))
             yield (
-                f"{case['name']}: outliers count, {len(outliers)} in all; the farthest test is "
+                f"{case['name']}. Outliers count, {len(outliers)} in all; the farthest test is "
                 f"{worst['test_id']}, with P = {worst['ratio']:.2f}."
             )
 
 
-def _more_tests_lines(cases: list[CaseResults]) -> Iterator[str]:
-    gains = defaultdict[str, list[str]](list)
-    for case in cases:
-        now, *_, last = case["diagnoses"]["more-tests"]
-        if now["standard_error"]:
-            gain = 1 - last["standard_error"] / now["standard_error"]
-            gains[last["plan"]].append(f"{gain:.0%} ({case['name']})")
-    for plan, shares in gains.items():
-        yield f"With {plan}, the error of the mean would shrink by {', '.join(shares)}."
-
-
-def _shared_cautions(cases: list[tuple[CaseResults, Factor]], words: ReportVoice) -> list[str]:
-    """Each caution is said once, with the cases that it holds for."""
-    names = defaultdict[str, list[str]](list)
-    for case, head in cases:
-        for text in _cautions(case, head, words):
-            names[text].append(case["name"])
-    lines = [
-        f"{'Every case' if len(those) == len(cases) > 1 else '; '.join(those)}: {text}"
-        for text, those in names.items()
-    ]
-    alone = [case for case, _ in cases]
-    return [*lines, *_outlier_lines(alone), *_more_tests_lines(alone)]
-
-
-def summary_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
-    if results["alerts"]:
-        yield Bullets([f"Alert. {words.say(alert)}" for alert in results["alerts"]], "alert")
-    if warnings := results.get("warnings"):
-        yield Bullets([f"Warning. {words.say(warning)}" for warning in warnings], "alert")
-    yield Heading("Summary")
-    cases, printed = calibrated(results), stand_ins(results)
-    if cases or printed:
-        yield from _ladder_blocks(results)
-    lines = [_verdict(*one, words) for one in cases]
-    lines += [
-        _printed_verdict(c, *printed[c["name"]]) for c in results["cases"] if c["name"] in printed
-    ]
+def _not_judged(results: Results) -> Iterator[str]:
+    printed = stand_ins(results)
+    if printed:
+        values = "; ".join(
+            f"{name}, {factor['phi']:.2f} from {one['n']} tests (current {one['current_phi']:.2f})"
+            for name, (one, factor) in printed.items()
+        )
+        yield (
+            "Where fewer than three tests count here, the statistics that Zhang, Rogers and "
+            "Schafer printed for their own tests give a φ under gravity load. It has no interval, "
+            f"and so no verdict: {values}."
+        )
     if lacking := [
         f"{case['name']} ({case['n']})"
         for case in results["cases"]
         if not case["headline"] and case["name"] not in printed
     ]:
-        lines.append(f"Too few tests in this database for a result: {'; '.join(lacking)}.")
+        yield f"Too few tests in this database for a result: {'; '.join(lacking)}."
+    if unconfirmed := [
+        case["name"] for case, _ in calibrated(results) if case.get("is_unconfirmed")
+    ]:
+        yield f"At the end, since its strength model is unconfirmed: {'; '.join(unconfirmed)}."
     if any(with_code(case["notes"], "simulated-left-out") for case in results["cases"]):
-        lines.append("The database also holds simulated tests, which were left out.")
-    yield Bullets(lines, "verdict")
-    if cautions := _shared_cautions(cases, words):
-        yield Bullets(cautions, "small")
+        yield "The database also holds simulated tests, which were left out."
+
+
+def summary_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
+    record = results["record"]
+    if purpose := record.get("purpose"):
+        yield Paragraph(f"Purpose: {purpose}")
+    if results["alerts"]:
+        yield Bullets([f"Alert. {words.say(alert)}" for alert in results["alerts"]], "alert")
+    if warnings := results.get("warnings"):
+        yield Bullets([f"Warning. {words.say(warning)}" for warning in warnings], "alert")
+    cases = [case for case, _ in calibrated(results) if not case.get("is_unconfirmed")]
+    yield Heading("The question", 3)
+    yield Paragraph(f"{conclusion.QUESTION} {conclusion.METHOD}", "verdict")
+    yield Paragraph(conclusion.EQUATION, "equation")
+    yield Paragraph(f"{conclusion.TERMS} {conclusion.BASES}", "verdict")
+    if cases:
+        yield from findings_blocks(cases)
+        yield Paragraph(conclusion.RULE, "verdict")
+    yield Heading("Conclusion", 3)
+    yield Paragraph(conclusion.conclusion({c["name"]: c["findings"] for c in cases}), "conclusion")
+    if cautions := list(_cautions(cases, words)):
+        yield Bullets(cautions, "verdict")
+    if cases:
+        yield Heading("The tests behind it", 3)
+        said = _said_once((case["name"], _tests_line(case, words)) for case in cases)
+        yield Bullets([f"{names}: {text}" for text, names in said.items()], "verdict")
+        loads = conclusion.load_values({c["name"]: c["findings"] for c in cases}, words.loads)
+        yield Paragraph(" ".join((loads, *_assumptions(cases, words))).strip(), "small")
+    if others := list(_not_judged(results)):
+        yield Heading("Not judged here", 3)
+        yield Bullets(others, "verdict")
     if results["changes"]:
+        yield Heading("Since the last run", 3)
         yield from (Paragraph(sentence, "verdict") for sentence in change_sentences(results))
-    if any(head.get("in_sample") for _, head in cases):
-        yield Paragraph(
-            "Tests that helped to derive a model flatter it, and some here did. The database's "
-            "statistics are not those of Zhang, Rogers and Schafer.",
-            "small",
-        )
     if refused := sorted(refused_files(results["inbox"])):
         yield Paragraph(
             f"Refused from the inbox, and so not counted: {', '.join(refused)}.", "alert"

@@ -74,6 +74,7 @@ def sheets(results: Results, document: Document) -> dict[str, pl.DataFrame]:
     topics = dict.fromkeys(topic for case in cases for topic in case["diagnoses"])
     tables = {
         "about": pl.DataFrame({"note": list(filter(None, about))}),
+        "first page": across({c["name"]: c.get("findings", []) for c in cases}),
         "headline": headline_table(headline_or_printed(results)),
         **{
             key.replace("_", " "): across({c["name"]: c[key] for c in cases})

@@ -16,7 +16,7 @@ from shearbase.analytics.collapse import shape_factor
 from shearbase.analytics.hysteresis.stewart import UNCONFIRMED, Stewart
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import note, warning
-from shearbase.data_schema.wording import worded
+from shearbase.data_schema.wording import Term, Text, worded
 from shearbase.output.charts import buildings as charts
 from shearbase.output.charts.style import save
 from shearbase.results.fits import Fits
@@ -208,7 +208,7 @@ def design_building(loaded: Loaded, phi: float | None) -> BuildingDesign:
         f"{building.name}: Rd = {building.rd:g}, Ro = {building.ro:g}, "
         + worded("{phi} = {value:g}, by ", value=building.phi)
         + "the 2005 NBCC as Balh (2010) applies it. Shears include torsion and notional loads. "
-        "period_s is the model's first, without P-delta.",
+        + Text(Term("period_s", "The period"), " is the model's first, without P-delta."),
         "The drifts are by AISI S213's equation for steel sheet, which is unconfirmed; they are "
         "blank for a wall with no sheathing_mm, stud_mm and spacing_mm.",
         f"The springs lose no strength, and ductility is taken at a roof drift of "

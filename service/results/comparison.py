@@ -8,7 +8,7 @@ from shearbase.analytics.reliability.settings import ReliabilityOptions
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import as_message
 from shearbase.data_schema.wording import worded
-from shearbase.results.factors import calibrate_sample, choice_warnings
+from shearbase.results.calibration import calibrate_sample, choice_warnings
 from shearbase.results.headline import describe_headline, headline_settings
 from shearbase.results.ratios import Ratios
 from shearbase.results.result import Result
@@ -35,7 +35,7 @@ def compare_models(matches: list[Ratios], options: ReliabilityOptions) -> Result
             "methods": settings.methods,
             "load_ratios": (),
         }
-        result = calibrate_sample(ratios, matched.model, None, None, None, narrowed)
+        result = calibrate_sample(ratios, matched, narrowed)
         found = result.table.row(0, named=True)
         rows.append(
             {"model": matched.model.name, "quantity": matched.model.quantity}
@@ -48,6 +48,7 @@ def compare_models(matches: list[Ratios], options: ReliabilityOptions) -> Result
                 else None
             }
             | {"origin": " and ".join(ratios["origin"].unique().sort())}
+            | {name: found[name] for name in ("verdict", "verdict_reason")}
         )
         notes += [describe_headline(settings), *result.notes]
         notes += [

@@ -20,6 +20,7 @@ from shearbase.data_schema.messages import note, with_code
 from shearbase.data_schema.registry import STEEL_PARTS
 from shearbase.data_schema.wording import FieldName, Term, Text, field_names, worded
 from shearbase.ingest.tables.starter import toml_text
+from shearbase.results.repeated import repeat_notes
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -221,12 +222,16 @@ def derive(
     require_choice("method", method, design.BASES)
     usual = find_model(_STANDARDS[method]).current_phi
     assert usual is not None
-    phi = require_between("phi", usual if phi is None else phi, 0.01, 2)
+    phi = require_between(worded("{phi}"), usual if phi is None else phi, 0.01, 2)
     by = by if by == "configuration" else resolve_test_field(by)[0].name
     spacings = [
         require_positive("A spacing", spacing) for spacing in (*STANDARD_SPACINGS_MM, *spacings_mm)
     ]
     everything = design.prepared(selected.weighed().tests, method, by)
+    # A copy that has the strength goes before one that lacks it.
+    first = set(everything.drop_nulls("strength")["test_id"])
+    repeats = selected.source.repeats.among(everything["test_id"], first)
+    everything = everything.filter(~pl.col("test_id").is_in(list(repeats)))
     walls, left_out = _usable(everything, by)
     squat = walls.filter(~design.IS_SLENDER)
     if not squat["strength"].count():
@@ -261,7 +266,7 @@ def derive(
     shown = ("test_id", "origin", "group", "protocol", "correction", "strength", *design.MEASURES)
     origin = pl.lit(" and ".join(walls["origin"].unique().sort())).alias("origin")
     notes = [*selected.notes, *selected.counting_notes(walls), *_notes(walls, groups, method, phi)]
-    notes += left_out
+    notes += [*repeat_notes(repeats), *left_out]
     for spacing in spacings_mm:
         if nominal_spacing_mm(spacing) not in table["spacing_mm"].to_list():
             said = "No family was tested on both sides of {spacing:g mm}, so it has no row."

@@ -101,7 +101,8 @@ _WORK: dict[str, tuple[Callable[[Ratios, Settings], pl.DataFrame], str]] = {
         ladder.ladder,
         worded(
             "Each objection to the paper's method, added to those above it. From the program "
-            "effect on, {phi} is the predictive one; phi_independent leaves that effect out."
+            "effect on, {phi} is the predictive one; phi_independent leaves that effect out. A "
+            "step has no interval, and so no verdict."
         ),
     ),
     Topic.MORE_TESTS: (
@@ -111,7 +112,9 @@ _WORK: dict[str, tuple[Callable[[Ratios, Settings], pl.DataFrame], str]] = {
     Topic.EXPECTED_STRENGTH: (
         ladder.expected_strength,
         "Unscaled tested over nominal strength, for capacity design: the mean, and the value that "
-        "a wall of a new program exceeds with a probability of 5%.",
+        "a wall of a new program exceeds with a probability of 5%. Beside them stand the same from "
+        "the statistics of Zhang, Rogers and Schafer, whose tests are others. A low value is the "
+        "unsafe one here, so never take ours alone where theirs is higher.",
     ),
     Topic.PROGRAMS: (_programs, "Each program left out in turn."),
     Topic.CHOICES: (_choices, "Each matching choice changed on its own."),
@@ -133,7 +136,10 @@ _WORK: dict[str, tuple[Callable[[Ratios, Settings], pl.DataFrame], str]] = {
         f"Tests over {scatter.OUTLIER_SCORE:g} robust deviations from the median of ln P. They "
         "stay in every statistic.",
     ),
-    Topic.COVERAGE: (_coverage, "Each table entry, judged by its own tests alone."),
+    Topic.COVERAGE: (
+        _coverage,
+        "Each table entry by its own tests alone. With no interval, a status is no verdict.",
+    ),
     Topic.EN1990: (_en1990, EN1990_NOTE),
 }
 

@@ -13,8 +13,9 @@ from shearbase.data_schema.wording import Phrases, Text, phrases_of, terms, word
 
 EXCLUDED, ACCEPTED, SOUND = "excluded", "accepted", "sound"
 LEFT_OUT, REPORTED, PARTLY = "left out", "reported values serve", "peak counts"
+REPEAT = "repeat"
 # From the gravest down.
-VERDICTS = (LEFT_OUT, REPORTED, PARTLY, EXCLUDED, ACCEPTED, SOUND)
+VERDICTS = (LEFT_OUT, REPORTED, PARTLY, REPEAT, EXCLUDED, ACCEPTED, SOUND)
 _FLAGS = {flag.value: flag for flag in Flag}
 _RESTS_ON = {
     "stiffness": "elastic_stiffness_kn_per_mm displacement_at_40pct_mm yield_displacement_mm "

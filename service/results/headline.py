@@ -1,16 +1,17 @@
 """The settings of a calibration, and the one load model, target and method that lead it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
-from shearbase.analytics.matching import in_sample, is_nominal
-from shearbase.analytics.models.interface import StrengthModel, is_unconfirmed
+from shearbase.analytics.matching import is_nominal
+from shearbase.analytics.models.interface import StrengthModel
 from shearbase.analytics.reliability.closed_form import MIN_TESTS, require_enough_tests
 from shearbase.analytics.reliability.factors import Sample, factor_table
 from shearbase.analytics.reliability.settings import ReliabilityOptions, Settings
+from shearbase.analytics.reliability.verdicts import MEETS, MISSES, UNSETTLED
 from shearbase.analytics.specified import IS_STRONGER
 from shearbase.data_schema.errors import require_choice
 from shearbase.data_schema.messages import note
@@ -75,48 +76,22 @@ def leading_rows(factors: pl.DataFrame) -> pl.DataFrame:
     return factors.filter(walls=factors["walls"][0]) if "walls" in factors.columns else factors
 
 
-def qualifiers(n: int, in_sample: int, programs: int, is_steel_stronger: bool) -> list[str]:
-    """What a reader must know beside the number."""
-    share = f"all {n}" if in_sample == n else f"{in_sample} of the {n}"
-    facts = {
-        "for one program, and another may differ": programs == 1,
-        "with the steel as tested": is_steel_stronger,
-        f"{share} tests are those that the model came from": in_sample,
-    }
-    return [words for words, holds in facts.items() if holds]
-
-
-def verdict(row: Mapping[str, Any], confidence: float, beside: Sequence[str] = ()) -> str:
-    """One sentence on a row of `calibrate`, which says no more than its interval does."""
+def verdict_sentence(row: Mapping[str, Any], confidence: float) -> str:
+    """Of a row of `calibrate`."""
     current, low, high = row.get("current_phi"), row["phi_low"], row["phi_high"]
-    if low is not None:
-        beside = (f"{confidence * 100:g}% interval {low:.2f} to {high:.2f}", *beside)
-    found = f"φ = {row['phi']:.2f} at β = {row['beta']:g}" + (
-        f" ({'; '.join(beside)})" if beside else ""
-    )
-    if not current:
-        return f"{found}, and there is no current factor to judge."
+    found = f"φ = {row['phi']:.2f} at β = {row['beta']:g}"
     if low is None:
-        outcome = "meets" if row["meets_target"] else "misses"
-        return f"{found}, which the current {current:.2f} {outcome}, but there is no interval."
-    if low < current <= high:
-        return f"{found}, so the tests do not settle whether the current {current:.2f} suffices."
-    outcome = "meets" if low >= current else "misses"
-    return f"{found}, so the current {current:.2f} {outcome} the target over the whole interval."
+        return f"{found}, with no interval and so no verdict."
+    found += f", with a {confidence * 100:g}% interval of {low:.2f} to {high:.2f}"
+    if not row["verdict"]:
+        return f"{found}. There is no current factor to judge."
+    outcome = {
+        MEETS: f"The current {current:.2f} meets the target",
+        UNSETTLED: f"Whether the current {current:.2f} meets the target is unsettled",
+        MISSES: f"The current {current:.2f} misses the target",
+    }[row["verdict"]]
+    return f"{found}. {outcome}{f', since {why}' if (why := row['verdict_reason']) else ''}."
 
 
 def rests_on_stronger_steel(tests: pl.DataFrame, model: StrengthModel, is_scaled: bool) -> bool:
     return not is_scaled and is_nominal(model) and bool(tests.select(IS_STRONGER.any()).item())
-
-
-def verdict_of(
-    row: Mapping[str, Any],
-    tests: pl.DataFrame,
-    model: StrengthModel,
-    confidence: float,
-    is_scaled: bool,
-) -> str:
-    doubt = " The model is unconfirmed." if is_unconfirmed(model) else ""
-    is_stronger, programs = rests_on_stronger_steel(tests, model, is_scaled), tests["program"]
-    beside = qualifiers(tests.height, in_sample(tests, model), programs.n_unique(), is_stronger)
-    return verdict(row, confidence, beside) + doubt

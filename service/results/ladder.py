@@ -16,6 +16,7 @@ from shearbase.analytics.reliability.factors import Sample, factor_table
 from shearbase.analytics.reliability.settings import Settings
 from shearbase.analytics.specified import HAS_GOVERNING_STEEL, IS_UNMEASURED
 from shearbase.analytics.statistics import summarize
+from shearbase.results.paper_statistics import MODEL_OF_COUNTRY, printed_totals
 from shearbase.results.ratios import Ratios
 
 _RUNG = {
@@ -97,6 +98,16 @@ def more_tests(matched: Ratios, _: Settings) -> pl.DataFrame:
     return pl.DataFrame({"plan": list(plans), "standard_error": errors})
 
 
+def _as_printed(model: str, systems: list[str]) -> dict[str, Any]:
+    """The paper's mean, and its 95% fractile if lognormal: Pm exp(1.645 zeta - zeta^2 / 2)."""
+    for row in printed_totals().iter_rows(named=True):
+        if (MODEL_OF_COUNTRY[row["country"]], [row["system"]]) == (model, systems):
+            zeta = math.sqrt(math.log1p(row["vp"] ** 2))
+            upper = row["pm"] * math.exp(special.ndtri(0.95) * zeta - zeta**2 / 2)
+            return {"paper_n": row["n"], "paper_expected": row["pm"], "paper_upper": upper}
+    return dict.fromkeys(("paper_n", "paper_expected", "paper_upper"))
+
+
 def _expected(matched: Ratios) -> Iterator[dict[str, Any]]:
     """The upper value is exp(mu + t(0.95, nu) sqrt(s^2 + SE^2)), and the mean REML's Pm."""
     for label, tests in matched.under(slender="apart", scale_to_specified=False).parts():
@@ -106,7 +117,7 @@ def _expected(matched: Ratios) -> Iterator[dict[str, Any]]:
             found, t = groups.components, special.stdtrit(groups.freedom, 0.95)
             upper = math.exp(found.mu + t * math.sqrt(found.variance + found.mu_error**2))
             row |= {"pm": found.pm, "upper": upper, "for_a_new": groups.unit}
-        yield row
+        yield row | _as_printed(matched.model.name, tests["system"].unique().to_list())
 
 
 def expected_strength(matched: Ratios, _: Settings) -> pl.DataFrame:

@@ -8,7 +8,6 @@ import polars as pl
 from shearbase.analytics.matching import aspect_factor
 from shearbase.analytics.models.catalogue import ModelLike, find_model, model_names
 from shearbase.analytics.models.interface import Step, StrengthModel
-from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.derivation import Record, complete
 from shearbase.data_schema.errors import InputError, NotApplicableError, require_choice
 from shearbase.data_schema.headers import resolve_test_field
@@ -16,7 +15,7 @@ from shearbase.data_schema.registry import INPUT_FIELDS, TEST_FIELDS
 from shearbase.data_schema.tables import columns_of, frame_of
 from shearbase.data_schema.units import UNIT_SYSTEMS, conversion_factor, display_unit, find_unit
 from shearbase.data_schema.values import parse_option, split_schedule
-from shearbase.data_schema.wording import worded
+from shearbase.data_schema.wording import Quantity, worded
 from shearbase.ingest.tables.cross_checks import CROSS_CHECKS
 from shearbase.results.result import Result
 
@@ -56,7 +55,13 @@ def _given(wall: Mapping[str, Any], units: str | None) -> Record:
             value = schedule[0]
         given[field.name] = parsed = parse_option(field, value, unit)
         if field.bounds and isinstance(parsed, int | float):
-            require_between(field.name, parsed, *field.bounds)
+            if not field.bounds[0] <= parsed <= field.bounds[1]:
+                limits, own = (
+                    Quantity(values, field.unit, ",.12g", field.name)
+                    for values in (field.bounds, (parsed,))
+                )
+                said = "{name:field} must be from {limits}, not {own}."
+                raise InputError(worded(said, name=field.name, limits=limits, own=own))
     return given
 
 

@@ -24,6 +24,7 @@ from shearbase.data_schema.wording import (
 )
 from shearbase.output.calculation_sheet import page_of, write_calculation_sheet
 from shearbase.results.doubt import EXCLUDED, LEFT_OUT
+from shearbase.results.repeated import repeat_reason
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -176,8 +177,19 @@ def _specimens(selected: Selected, withdrawn: pl.DataFrame) -> tuple[Phrases, pl
     reasons = whole.verdicts.filter(pl.col("verdict").is_in((EXCLUDED, LEFT_OUT)))
     peaks = selected.weighed().tests.select("test_id", "peak_shear_kn_per_m")
     is_selected = pl.col("test_id").is_in(peaks["test_id"].implode())
+    # A series is of one program, so a copy in another is never counted beside it.
+    measured = selected.weighed().tests.drop_nulls("peak_shear_kn_per_m")
+    repeats = {
+        copy: repeat_reason(original)
+        for ids in measured.group_by("program").agg("test_id")["test_id"]
+        for copy, original in selected.source.repeats.among(ids).items()
+    }
+    copies = pl.DataFrame(
+        list(repeats.items()), dict.fromkeys(("test_id", "reason"), pl.String), orient="row"
+    )
+    peaks = peaks.join(copies, on="test_id", how="anti")
     every = pl.concat([whole.tests, withdrawn.drop("reason")], how="diagonal_relaxed")
-    reasons = pl.concat(one.select("test_id", "reason") for one in (reasons, withdrawn))
+    reasons = pl.concat(one.select("test_id", "reason") for one in (reasons, withdrawn, copies))
     names = series_names(every)
     return phrases_of(names), scaled(
         every.drop("peak_shear_kn_per_m")

@@ -27,8 +27,9 @@ from shearbase.data_schema.assembly import has_any_flag
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Doubt, flags_doubting
 from shearbase.data_schema.messages import as_message, note, warning
-from shearbase.data_schema.wording import Phrases, Setting, joined, worded
+from shearbase.data_schema.wording import Phrases, Setting, Term, joined, worded
 from shearbase.results.doubt import Weighed, doubt_phrases
+from shearbase.results.repeated import repeat_notes, repeat_reason
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -67,11 +68,23 @@ class Ratios:
         )
         self.weighed: Weighed = weighed
         self.predicted: tuple[pl.DataFrame, Phrases] = predicted, phrases
-        matched = match_tests(weighed.tests, weighed.responses, predicted, model, choices)
+        repeats, self.method = selected.source.repeats, selected.source.method
+        tests = repeats.under_one_program(weighed.tests, model.derived_from)
+        matched = match_tests(
+            tests, weighed.responses, predicted, model, choices, self.method.thickness
+        )
         self._covered = matched.select("test_id").filter(
             matched["predicted_kn_per_m"].is_not_null()
         )
         self._all = _with_doubts(matched, weighed.verdicts)
+        # Among those that would count, since the copy with a history may lack what the model needs.
+        self._repeats = repeats.among(self._all["test_id"].filter(self._all["reason"].is_null()))
+        if self._repeats:
+            reasons = {copy: repeat_reason(original) for copy, original in self._repeats.items()}
+            reason = pl.col("test_id").replace_strict(reasons, default=None)
+            self._all = self._all.with_columns(
+                reason=pl.coalesce("reason", reason), ratio=pl.when(reason.is_null()).then("ratio")
+            )
         counted = self._all.filter(pl.col("reason").is_null())
         is_apart = choices.slender == "apart" and not counted.select(IS_SLENDER.all()).item()
         self.counted = counted.filter(~IS_SLENDER) if is_apart else counted
@@ -136,7 +149,8 @@ class Ratios:
                 "is a bound, as if that steel alone governed."
                 if is_scaled
                 else worded(
-                    "The tests are not scaled down for it[[; {@scale_to_specified} does so]]."
+                    "The tests are not scaled down for it{but}[[; {@scale_to_specified} does so]].",
+                    but=Term("", ", except where a result is marked as at the specified steel"),
                 ),
             )
         if is_scaled and (count := once.filter(share.is_null()).height):
@@ -203,6 +217,7 @@ class Ratios:
             *self._slender_notes(once),
             *self._steel_notes(once),
             *self.selected.counting_notes(self._covered),
+            *repeat_notes(self._repeats),
             *(as_message(caveat, "caveat") for caveat in caveats),
             *self._count_notes(once),
         )

@@ -8,10 +8,11 @@ import polars as pl
 from shearbase.analytics.curves.cleaning import clean
 from shearbase.analytics.curves.envelope import thinned
 from shearbase.data_schema.errors import InputError
-from shearbase.data_schema.flags import Doubt, flags_doubting
+from shearbase.data_schema.flags import Doubt, Flag, flags_doubting
 from shearbase.data_schema.messages import note
 from shearbase.output.contact_sheet import Panel
-from shearbase.results.doubt import ACCEPTED, SOUND, VERDICTS
+from shearbase.results.doubt import ACCEPTED, REPEAT, SOUND, VERDICTS
+from shearbase.results.repeated import repeat_reason
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -34,6 +35,15 @@ def review(selected: Selected, flags: pl.DataFrame) -> Result:
         flags="doubting_flags",
         reason="curators_reason",
     )
+    if copies := selected.source.copies:
+        repeats = pl.DataFrame(
+            {"test_id": list(copies), "reason": list(map(repeat_reason, copies.values()))}
+        )
+        repeats = repeats.with_columns(
+            verdict=pl.lit(REPEAT), flags=pl.lit(Flag.REPEATED_TEST.value)
+        )
+        others = table.join(repeats, on="test_id", how="anti")
+        table = pl.concat([others, selected.rows_of(repeats)], how="diagonal")
     for basis in ("computed", "reported"):
         own = peaks.filter(basis=basis).select("test_id", **{f"{basis}_peak_kn": "peak_load_kn"})
         table = table.join(own, on="test_id", how="left")

@@ -1,5 +1,6 @@
 """The tests that a set of filters picks, and what a reader must know of them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from shearbase.data_schema.assembly import with_results
+from shearbase.data_schema.calibration_method import CURRENT_METHOD, Method
 from shearbase.data_schema.errors import require_choice
 from shearbase.data_schema.filters import (
     apply_filters,
@@ -17,7 +19,17 @@ from shearbase.data_schema.filters import (
     unmatched_texts,
 )
 from shearbase.data_schema.messages import note
-from shearbase.results.doubt import ACCEPTED, Weighed, doubt_notes, is_outdated, judge, weigh
+from shearbase.results.doubt import (
+    ACCEPTED,
+    EXCLUDED,
+    LEFT_OUT,
+    Weighed,
+    doubt_notes,
+    is_outdated,
+    judge,
+    weigh,
+)
+from shearbase.results.repeated import Repeats
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,33 @@ class Source:
     decisions: pl.DataFrame
     root: Path | None
     snapshot: int
+    method: Method = CURRENT_METHOD
+    # The bundled tests hold no repeat, as a test shows, so `stats` need not look for one.
+    is_bundled: bool = False
+
+    @cached_property
+    def repeats(self) -> Repeats:
+        is_sought = self.method.counts_repeats_once and not self.is_bundled
+        tests = self.tests if is_sought else self.tests.clear()
+        return Repeats(tests, self.responses, self.decisions)
+
+    @cached_property
+    def copies(self) -> dict[str, str]:
+        """Each test that gives way to another copy of it, whatever the filters."""
+        judged = judge(self.tests, self.responses, self.reductions, self.decisions)
+        out = judged.filter(pl.col("verdict").is_in((LEFT_OUT, EXCLUDED)))
+        return self.repeats.among(set(self.tests["test_id"]) - set(out["test_id"]))
+
+
+def source_of(tables: Callable[[str], pl.DataFrame], root: Path | None, snapshot: int) -> Source:
+    return Source(
+        tables("tests"),
+        tables("responses"),
+        tables("reductions"),
+        tables("decisions"),
+        root,
+        snapshot,
+    )
 
 
 @dataclass(frozen=True)
@@ -56,6 +95,10 @@ class Selected:
         found = apply_filters(tests, filters.where)
         self.tests = found if filters.include_simulated else found.filter(origin="measured")
         self._hidden = found.height - self.tests.height
+
+    @property
+    def source(self) -> Source:
+        return self._source
 
     def rows_of(self, table: pl.DataFrame) -> pl.DataFrame:
         return table.filter(pl.col("test_id").is_in(self.tests["test_id"].implode()))

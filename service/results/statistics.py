@@ -18,12 +18,12 @@ from shearbase.data_schema.checks import several
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.headers import resolve_test_field
 from shearbase.data_schema.messages import warning
-from shearbase.data_schema.wording import worded
+from shearbase.data_schema.wording import terms, worded
 from shearbase.results.ratios import Ratios
 from shearbase.results.result import Result
 
 _LEAST_CORRELATION = 0.8
-_GROUPS_BESIDE_FIELDS = ("entry", "limit_state", "configuration")
+_GROUPS_BESIDE_FIELDS = ("entry", "limit_state", "configuration", "thicker_studs")
 
 
 def correlation_notes(value: float | None) -> list[str]:
@@ -40,6 +40,16 @@ def correlation_notes(value: float | None) -> list[str]:
     ]
 
 
+def system_notes(tests: pl.DataFrame) -> list[str]:
+    if len(systems := tests["system"].unique().sort()) < 2:
+        return []
+    said = (
+        "the systems {systems} are pooled, so a strong one can hide a weak one."
+        "[[ {@by=system} takes them apart.]]"
+    )
+    return [warning("systems-pooled", said, systems=terms(systems))]
+
+
 def _effective_size(tests: pl.DataFrame) -> float:
     return groups_of(tests).components.n_effective if tests.height > 1 else 1.0
 
@@ -49,7 +59,6 @@ def _described(tests: pl.DataFrame, names: list[str], model: StrengthModel) -> p
     own = {"in_sample": is_in_sample(model).any()} if model.derived_from else {}
     if not names:
         return tests.select(**columns, n_effective=pl.lit(_effective_size(tests)), **own)
-    tests = with_configuration(tests)
     slim = tests.select(dict.fromkeys((*names, "program", "configuration", "ratio")).keys())
     sizes = [_effective_size(group) for group in slim.partition_by(names)]
     return (
@@ -60,24 +69,38 @@ def _described(tests: pl.DataFrame, names: list[str], model: StrengthModel) -> p
     )
 
 
-def statistics(ratios: Ratios, by: str | Sequence[str] = ()) -> Result:
-    ratios.require_tests()
+def group_names(ratios: Ratios, by: str | Sequence[str]) -> list[str]:
     names = [
         name if name in _GROUPS_BESIDE_FIELDS else resolve_test_field(name)[0].name
         for name in several(by)
     ]
-    table = table_of(ratios.model)
-    if "entry" in names and table is None:
+    if {"entry", "thicker_studs"} & set(names) and table_of(ratios.model) is None:
         raise InputError(
             worded(
                 "{model:title} is no table, so it has no entries.[[ Use another {@by}.]]",
                 model=ratios.model,
             )
         )
-    names = list(dict.fromkeys(names))
+    return list(dict.fromkeys(names))
+
+
+def with_groups(tests: pl.DataFrame, model: StrengthModel) -> pl.DataFrame:
+    """With the columns that tests can be grouped by, beside their fields."""
+    least = (
+        {e.label: e.row.least_framing for e in table.entries} if (table := table_of(model)) else {}
+    )
+    minimum = pl.Series([least.get(entry) for entry in tests["entry"]], dtype=pl.Int64)
+    return with_configuration(tests).with_columns(thicker_studs=pl.col("framing_mils") > minimum)
+
+
+def statistics(ratios: Ratios, by: str | Sequence[str] = ()) -> Result:
+    ratios.require_tests()
+    names, table = group_names(ratios, by), table_of(ratios.model)
     parts: list[pl.DataFrame] = []
     for label, tests in ratios.parts():
-        found = _described(tests, names, ratios.model)
+        found = _described(
+            with_groups(tests, ratios.model) if names else tests, names, ratios.model
+        )
         if table and names == ["entry"]:
             systems = ratios.selected.tests["system"].unique().to_list()
             entries = by_entry(tests, table).filter(pl.col("system").is_in(systems))
@@ -87,4 +110,5 @@ def statistics(ratios: Ratios, by: str | Sequence[str] = ()) -> Result:
             found = found.filter(pl.col("n") > 0) if parts else found
         parts.append(found.select(*(pl.lit(text).alias(n) for n, text in label.items()), pl.all()))
     notes = [] if names else correlation_notes(parts[0]["correlation"].item())
+    notes += [] if names else system_notes(ratios.counted)
     return ratios.labelled(pl.concat(parts), *notes)

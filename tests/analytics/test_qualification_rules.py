@@ -73,7 +73,9 @@ def test_each_limit_state_has_the_standards_target(
 
 def steel(system, **values):
     wall = {"system": system} | dict.fromkeys(STEEL) | values
-    return pl.DataFrame([wall], {"system": pl.String} | dict.fromkeys(STEEL, pl.Float64))
+    return pl.DataFrame(
+        [wall], {"system": pl.String} | dict.fromkeys(STEEL, pl.Float64)
+    ).with_columns(sheathing_mils=pl.lit(None, pl.Int64), strap_mils=pl.lit(None, pl.Int64))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
@@ -16,7 +17,7 @@ from shearbase.analytics.reliability.closed_form import (
 )
 from shearbase.analytics.reliability.loads import DISTRIBUTIONS, find_load_model
 from shearbase.analytics.statistics import pool, summarize
-from shearbase.results.factors import calibrate_sample
+from shearbase.results.calibration import calibrate_sample
 from support import write
 
 LRFD = {"betas": [2.5], "load_models": ["chapter-k-lrfd"]}
@@ -204,13 +205,14 @@ def test_the_interval_covers_the_true_phi(interval):
                 "program": [str(test % 6) for test in range(60)],
                 "tested_kn_per_m": 1.0,
                 "predicted_kn_per_m": 1.0,
+                "system": "steel-sheet",
                 "ratio": 1.15 * generator.lognormal(-(zeta**2) / 2, zeta, 60),
             }
         )
         options = LRFD | {"resamples": 2000, "seed": seed, "correction": False, "resample": "test"}
         n, pm, vp = summarize(ratios).row(0)
         result = (
-            calibrate_sample(ratios, model, None, None, None, options)
+            calibrate_sample(ratios, SimpleNamespace(model=model, method=None), options)
             if interval == "bootstrap"
             else shearbase.phi(pm, vp, n, **options)
         )

@@ -151,8 +151,8 @@ def test_the_interval_and_predictive_phi_of_each_method_follow_its_phi():
 
 def ends_of_logs(draws):
     """The intervals of the mean and the variance of ln P."""
-    variance = np.log1p(draws.vp**2)
-    return draws.interval(np.log(draws.pm) - variance / 2), draws.interval(variance)
+    means = draws.interval(lambda pm, vp, _: np.log(pm) - np.log1p(vp**2) / 2)
+    return means, draws.interval(lambda _, vp, __: np.log1p(vp**2))
 
 
 @pytest.mark.parametrize("kind", ["parametric", "pivotal"])
@@ -275,12 +275,9 @@ def test_beta_is_found_close_to_where_the_loads_vanish(loads, phis):
     assert form_beta(LoadModel("made up", load=loads), 1, 0, phis).beta == pytest.approx(betas)
 
 
-ONE_START = pytest.mark.xfail(strict=True, reason="FORM stops at the lower of the two summits")
-
-
 @pytest.mark.parametrize(
     ("name", "cov", "beta"),
-    [("frechet", 0.3, 7), pytest.param("lognormal", 1.0, 4, marks=ONE_START)],
+    [("frechet", 0.3, 7), ("lognormal", 1.0, 4)],
 )
 def test_a_small_skewed_load_beside_a_certain_one_leads_far_in_its_tail(name, cov, beta):
     # A search of the circle with SciPy's quantiles. Of two summits, the lower is the resistance's.

@@ -200,6 +200,6 @@ def test_from_an_empty_database_to_a_committee_paper(page, empty, tmp_path):
         text = subprocess.run(
             ["pdftotext", paper.value.path(), "-"], capture_output=True, text=True
         )
-        assert "Steel sheet, US: φ =" in text.stdout
+        assert "φ, gravity load" in text.stdout
     peaks = shearbase.open_database(empty.path).select().tests["peak_load_kn"]
     assert peaks.to_list() == pytest.approx([20, 21, 22, 23])

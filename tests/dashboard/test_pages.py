@@ -148,15 +148,13 @@ def test_every_sql_example_runs_and_a_write_is_refused():
 
 def test_the_overview_and_the_calibration_open_on_the_reports_headline(tmp_path):
     headline = shearbase.report(out=tmp_path).headline.drop_nulls("phi").row(0, named=True)
-    assert (
-        metrics(opened("overview"))["{case}, from {n} tests".format(**headline)]
-        == f"φ = {headline['phi']:.2f}"
-    )
+    cell = opened("overview").dataframe[0].value["φ, gravity load"][0]
+    assert cell == "{phi:.2f} ({phi_low:.2f}–{phi_high:.2f}) {verdict}".format(**headline)
     app = opened("calibration")
     assert metrics(app)["φ at β = 2.5"] == f"{headline['phi']:.3f}"
-    assert "{phi_low:.2f} to {phi_high:.2f}; with the steel as tested; 16 of the 35".format(
-        **headline
-    ) in texts(app)
+    assert "{phi_low:.2f} to {phi_high:.2f}. The current 0.60 meets".format(**headline) in texts(
+        app
+    )
 
 
 @pytest.mark.parametrize("page", ["import", "review"])

@@ -74,10 +74,10 @@ def test_design_values_are_those_of_the_library(method, bundled):
 @pytest.mark.parametrize(
     ("page", "address", "sentence"),
     [
-        ("design", {"by": "program"}, "Group by configuration"),
+        ("design", {"by": "program"}, "needs groups by configuration."),
         ("design", {"by": "blocking", "system": "burring-holes"}, "No selected wall"),
         ("design", {"design_phi": "9"}, "φ"),
-        ("design", {"units": "us", "spacing_in": "20"}, "both sides of 508 mm"),
+        ("design", {"units": "us", "spacing_in": "20"}, "both sides of 20 in"),
         ("qualify", {"target": "3"}, "This departs from"),
         ("qualify", {"target": "30"}, "from 0 to 8"),
         ("qualify", {"loads": "own.toml"}, "not available here"),

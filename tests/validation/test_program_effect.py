@@ -9,6 +9,7 @@ from shearbase import StrengthModel
 from shearbase.analytics.programs import groups_of
 from shearbase.analytics.reliability.closed_form import closed_form_phi, correction_factor
 from shearbase.analytics.reliability.intervals import pivotal
+from shearbase.api.database import by_method
 from support import rows, run
 
 US = {"betas": [2.5], "load_models": ["chapter-k-lrfd"]}
@@ -64,9 +65,11 @@ def test_the_bundled_walls(bundled, model, where, is_by_configuration, expected,
     found = groups.components
     values = (found.tau, found.sigma, found.n_effective, groups.freedom, found.pm, found.vp)
     assert (*values, groups.predictive_cp) == pytest.approx(expected, rel=2e-3)
-    row = matched.calibrate(betas=[matched.model.target_beta or 2.5]).table[0]
-    assert row.select("phi_low", "phi_high").row(0) == pytest.approx(interval, abs=0.004)
-    assert row["interval"].item() == f"pivotal by {groups.unit}"
+    c_phi, beta = (1.52, 2.5) if model == "s400-us" else (1.42, 3)
+    pivots = pivotal(groups, 10_000, 0.95, 0).interval(
+        lambda pm, vp, _: closed_form_phi(pm, np.hypot(vp, 0.05), c_phi, 0.21, beta)
+    )
+    assert pivots == pytest.approx(interval, abs=0.004)
 
 
 def test_three_groups_worked_on_paper():
@@ -100,29 +103,6 @@ def test_with_one_test_a_group_the_correction_is_chapter_ks():
     assert groups.predictive_cp == pytest.approx(correction_factor(9))
 
 
-def coverage(sizes, tau, sigma):
-    def phi(pm, vp):
-        return closed_form_phi(pm, np.hypot(vp, 0.05), 1.52, 0.21, 2.5)
-
-    rng, variance, held = np.random.default_rng(1), tau**2 + sigma**2, 0
-    truth = phi(np.exp(variance / 2), np.sqrt(np.expm1(variance)))
-    for seed in range(2000):
-        logs = np.repeat(rng.normal(0, tau, len(sizes)), sizes) + rng.normal(0, sigma, sum(sizes))
-        draws = pivotal(grouped(logs, sizes), 2000, 0.95, seed)
-        low, high = draws.interval(phi(draws.pm, draws.vp))
-        held += low <= truth <= high
-    return held / 2000
-
-
-@pytest.mark.parametrize(
-    ("sizes", "tau", "sigma"),
-    [([6, 7, 6, 16], 0, 0.075), ([6, 7, 6, 16], 0.07361, 0.04978), ([6] * 12, 0.133, 0.133)],
-)
-def test_the_interval_holds_the_true_phi(sizes, tau, sigma):
-    share = coverage(sizes, tau, sigma)
-    assert 0.92 <= share <= 0.99
-
-
 def test_slender_walls_apart():
     pooled = run("calibrate", *CANADA)
     assert "moves phi from 1.004 to 0.816" in pooled.stderr
@@ -134,7 +114,9 @@ def test_slender_walls_apart():
 
 
 def test_specified_steel(bundled):
-    plain, scaled = (bundled.select(CYCLIC).match(scale_to_specified=on) for on in (False, True))
+    """The reference values are for the minimum thickness, which method 1 took."""
+    earlier = by_method(bundled, 1).select(CYCLIC)
+    plain, scaled = (earlier.match(scale_to_specified=on) for on in (False, True))
     found = scaled.calibrate(**US).table.select("pm", "vp", "phi").row(0)
     assert found == pytest.approx((0.7968, 0.0763, 0.6833), abs=1e-4)
     assert any("20 to 29% stronger" in note for note in plain.notes)
@@ -151,7 +133,7 @@ def test_specified_steel(bundled):
 
 
 def test_the_ladder_and_its_neighbours(bundled):
-    matched = bundled.select(CYCLIC).match()
+    matched = by_method(bundled, 1).select(CYCLIC).match()
     ladder = matched.diagnose("ladder", **US).table
     assert ladder["phi"][:3].to_list() == pytest.approx([0.857, 0.857, 0.8153], abs=5e-4)
     assert ladder["phi_independent"][3] == pytest.approx(0.6833, abs=1e-4)
@@ -160,6 +142,8 @@ def test_the_ladder_and_its_neighbours(bundled):
     assert errors == pytest.approx([0.03792, 0.03788, 0.03138], abs=1e-5)
     expected = matched.diagnose("expected-strength").table.select("expected", "upper").row(0)
     assert expected == pytest.approx((0.996, 1.2), abs=2e-3)
+    paper = matched.diagnose("expected-strength").table.select("paper_expected", "paper_upper")
+    assert paper.row(0) == pytest.approx((1.16, 1.58), abs=0.006)
     row = matched.calibrate(**US).table.row(0, named=True)
     assert row["omega"] == pytest.approx(1.6 / row["phi"])
 

@@ -142,18 +142,17 @@ def phi_across_runs(history: pl.DataFrame, height: int = 200) -> Chart:
 
 
 def ladder(rungs: pl.DataFrame, height: int = 130) -> Chart:
-    """phi after each step, as a bar that is orange where the current factor misses."""
-    points = rungs.drop_nulls("phi").select("step", "n", "phi", "meets_target")
+    """phi after each step, as a bar beside the current factor."""
+    points = rungs.drop_nulls("phi").select("step", "n", "phi")
     current: float | None = rungs["current_phi"][0]
-    title = "φ" + (f" (dashed: {current:.2f})" if current else "")
+    title = "φ" + (f" (dashed: the current {current:.2f})" if current else "")
     labels = {"labelLimit": 200, "labelOverlap": False}
     top = 1.27 * max(*points["phi"], current or 0, 1)
     place = {
         "x": axis("phi", title, scale={"domain": [0, top], "nice": False}, axis={"tickCount": 6}),
         "y": {"field": "step", "type": "nominal", "sort": None, "title": None, "axis": labels},
     }
-    missed = {"test": "datum.meets_target === false", "value": PALETTE[5]}
-    colour = {"color": {"condition": missed, "value": PALETTE[0]}, "tooltip": tooltips(points)}
+    colour = {"color": {"value": PALETTE[0]}, "tooltip": tooltips(points)}
     layers: list[Chart] = [
         {"mark": {"type": "bar", "height": {"band": 0.6}}, "encoding": place | colour},
         {

@@ -18,12 +18,17 @@
   above: 18pt, below: 9pt, width: 100%, sticky: true, stroke: (top: 1pt + navy), inset: (top: 7pt),
   text(14pt, it.body),
 )
-#show heading.where(level: 2): set text(size: 11.5pt)
+#show heading.where(level: 2): it => block(above: 11pt, below: 6pt, sticky: true, text(11.5pt, it.body))
+#set par(spacing: 9pt)
 
 #let toned(tone, body) = if tone == "small" {
   text(9pt, fill: grey, body)
 } else if tone == "alert" {
   block(width: 100%, fill: rgb("#fdeee2"), stroke: (left: 3pt + rgb("#d55e00")), inset: 7pt, above: 6pt, below: 6pt, strong(body))
+} else if tone == "equation" {
+  align(center, emph(body))
+} else if tone == "conclusion" {
+  block(width: 100%, fill: rgb("#eaf2f8"), stroke: (left: 3pt + navy), inset: 7pt, text(10pt, body))
 } else if tone == "verdict" {
   text(9.5pt, body)
 } else {
@@ -59,7 +64,7 @@
   if part.kind == "heading" {
     heading(level: part.level - 1, part.text)
   } else if part.kind == "paragraph" {
-    block(sticky: part.tone == "lead", toned(part.tone, part.text))
+    block(width: 100%, sticky: part.tone == "lead", toned(part.tone, part.text))
   } else if part.kind == "bullets" {
     toned(part.tone, list(..part.lines))
   } else if part.kind == "table" {

@@ -33,7 +33,7 @@ def test_a_renamed_case_is_still_compared(study, tmp_path):
 
 def test_a_new_case_that_misses_its_target_alerts(study):
     shearbase.report(study)
-    write(study, study.read_text().replace('"Sheet"', '"Other"'), "current_phi = 0.9")
+    write(study, study.read_text().replace('"Sheet"', '"Other"'), "current_phi = 1.1")
     second = shearbase.report(study)
     assert "newly misses beta 2.5" in second.alerts[0]
     assert "No φ has moved" not in second.changes[0]

@@ -72,7 +72,7 @@ def test_users_words_are_not_reworded(tmp_path):
 
 
 def test_printed_statistics_stand_in_and_are_marked(in_us):
-    assert "Wood panel, US, as printed" in words_of(in_us)
+    assert "no verdict: Wood panel, US, 0.90 from 62 tests" in words_of(in_us)
     for row in (rows_of(in_us, "headline")[0], in_us.headline_or_printed.row(0, named=True)):
         assert (row["n"], round(row["phi"], 2), row["origin"]) == (62, 0.9, "printed in the paper")
     assert in_us.headline.select("n", "phi").row(0) == (0, None)
@@ -95,7 +95,7 @@ def test_the_first_page_holds_seven_cases(tmp_path):
     made = shearbase.report(write(tmp_path / "s.toml", *cases))
     command = ["pdftotext", made.folder / "report.pdf", "-"]
     pages = subprocess.run(command, capture_output=True, text=True).stdout.split("\f")
-    assert pages[0].count(": φ = 0.86") == 7
+    assert (pages[0].count("0.86 ("), "Conclusion" in pages[0]) == (7, True)
     assert pages[1].startswith("Resistance factors")
 
 

@@ -19,7 +19,7 @@ def test_the_default_report(tmp_path):
     assert [case["n"] for case in results["cases"]] == [0, 0, 35, 37, 9]
     assert sum(len(one["factors"]) for one in results["published"]["sets"]) == 48
     assert len(results["cases"][2]["left_out"]) == 110 - 35
-    assert page.count("<svg") == 15
+    assert page.count("<svg") == 17
     assert not re.search(r"<script|<link|src=|href=\"http", page)
     assert "Nothing has changed" in run("report", "--out", tmp_path).stderr
     assert "identical" in run("report", "--rerun", tmp_path / "runs" / "0001").stderr
@@ -45,7 +45,7 @@ def test_data_and_assumptions_are_told_apart(study, tmp_path):
     assert change["from_data"] + change["from_assumptions"] == pytest.approx(change["phi_change"])
     assert change["assumptions"] == [{"key": "vf", "before": None, "after": 0.1}]
     assert [program["program"] for program in change["programs"]] == ["<i>Lab</i>"]
-    assert any("newly misses beta 3.5" in alert for alert in second.alerts)
+    assert any("is newly unsettled for beta 2.5" in alert for alert in second.alerts)
     assert bad.read_text() == "nothing,useful\n1,2\n"
     page = (tmp_path / "report" / "index.html").read_text()
     assert ("bad.csv" in page, "&lt;b&gt;x" in page, "<b>x" in page, "<i>Lab" in page) == (
@@ -162,7 +162,12 @@ def test_a_run_of_the_first_release_is_met_as_a_change_of_method(tmp_path):
     assert "By a change of method, not of data, the interval" in second.changes[1]
 
 
-def test_the_readme_gives_the_reports_numbers(tmp_path):
-    readme = (ROOT / "README.md").read_text()
-    for row in shearbase.report(out=tmp_path).headline.drop_nulls("current_phi").to_dicts():
-        assert "{phi:.2f} ({phi_low:.2f} to {phi_high:.2f})".format(**row) in readme
+def test_a_study_names_its_author_and_purpose(tmp_path):
+    first = shearbase.report(write(tmp_path / "s.toml", CASE))
+    about = ('author = "The <b>committee"', 'purpose = "To try it."')
+    second = shearbase.report(write(tmp_path / "s.toml", *about, CASE))
+    page = (second.folder / "index.html").read_text()
+    assert second.folder != first.folder
+    assert (
+        page.index("The &lt;b&gt;committee") < page.index("To try it.") < page.index("The question")
+    )

@@ -39,7 +39,7 @@ def test_a_misspelt_filter_is_warned_of_at_each_run(tmp_path):
         assert re.search(r"Warning: .*'Elis 2007'.*Ellis 2007", said)
     assert "Nothing has changed" in said
     page = (tmp_path / "report" / "index.html").read_text()
-    assert page.index("Elis 2007") < page.index("Summary")
+    assert page.index("Elis 2007") < page.index("The question")
     study.write_text(study.read_text().replace("Elis", "Ellis"))
     assert "Warning" not in run("report", "--config", study, exit_code=3).stderr
 

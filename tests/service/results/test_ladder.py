@@ -24,8 +24,8 @@ def test_a_ladder_claims_no_scaling_of_unmeasured_steel(empty, tmp_path):
     last = matched(empty, tmp_path, [""] * 4, "A").diagnose("ladder").table.row(-1, named=True)
     assert (last["phi"], last["meets_target"]) == (None, None)
     text = first_page(shearbase.report(db=empty.path, out=tmp_path / "out"))
-    assert "4 left out, as their steel was not measured" in text
-    assert "for one program, and another may differ" in text
+    assert "too little of their steel was measured" in text
+    assert "4 tests from 1 program" in text
 
 
 def test_a_ladder_never_mixes_scaled_and_unscaled_tests(empty, tmp_path):
@@ -38,8 +38,8 @@ def test_a_ladder_never_mixes_scaled_and_unscaled_tests(empty, tmp_path):
 
 def test_the_first_page_gives_the_interval_at_the_specified_steel(tmp_path):
     text = first_page(shearbase.report(out=tmp_path))
-    assert "with the steel as tested" in text
-    assert "0.49 to 0.73), so the tests do not settle" in text
+    assert "0.69 (0.49–0.79) unsettled" in text
+    assert "meets the target as tested, and is unsettled at the specified steel" in text
 
 
 def test_two_programs_give_no_lower_end(empty, tmp_path):

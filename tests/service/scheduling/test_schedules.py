@@ -69,7 +69,7 @@ def test_the_story_of_three_runs(tmp_path):
     )
     assert all(f"Lab/new-{n}" in page for n in range(4))
     assert f"from 0.857 to {second.headline['phi'].item():.3f}" in page
-    assert page.index("Alert.") < page.index("Summary")
+    assert page.index("Alert.") < page.index("The question")
 
 
 def test_a_failed_run_is_survived(tmp_path):

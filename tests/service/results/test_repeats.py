@@ -1,0 +1,140 @@
+"""No test counts twice. The copies and replicates here are made up from the bundled tests."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+import shearbase
+from shearbase.analytics.repeats import find_repeats
+from shearbase.data_schema.messages import with_code
+from shearbase.data_schema.tables import SCHEMAS, conform
+from support import HEADER, ROOT, collection, run, wall_line, write
+
+RENAMED = ROOT / "tests" / "fixtures" / "verdicts" / "same_tests_renamed.csv"
+LRFD = {"betas": [2.5], "load_models": ["chapter-k-lrfd"]}
+SAID = (
+    "program specimen system protocol origin height_mm length_mm sheathing_nominal_thickness_mm "
+    "framing_nominal_thickness_mm screw_size edge_spacing_mm peak_shear_kn_per_m"
+).split()
+
+
+@pytest.fixture
+def twice(tmp_path):
+    database = shearbase.init_database(tmp_path / "db")
+    return database, database.ingest(RENAMED)
+
+
+def headline(database, where=()):
+    found = database.select(["protocol=cyclic", *where]).match().calibrate(**LRFD)
+    return found.table.select("n", "phi", "phi_low", "phi_high", "in_sample").row(0)
+
+
+def pairs_in(tests):
+    tests = tests.with_columns(test_id=pl.format("{}/{}", "program", "specimen"))
+    peaks = tests.select(
+        "test_id", "peak_shear_kn_per_m", basis=pl.lit("reported"), direction=pl.lit("average")
+    )
+    return find_repeats(conform(tests, SCHEMAS["tests"]), conform(peaks, SCHEMAS["responses"]))
+
+
+def copied(bundled, **changes):
+    tests = bundled.table("tests").drop_nulls("peak_shear_kn_per_m").select(SAID)
+    return pl.concat(
+        [tests, tests.with_columns(**{"program": "Copy of " + pl.col("program")} | changes)]
+    )
+
+
+def noise(deviation, seed=0):
+    return pl.col("peak_shear_kn_per_m") * np.random.default_rng(seed).lognormal(0, deviation, 86)
+
+
+def test_a_copy_is_named_at_ingest_and_changes_no_result(twice, bundled):
+    database, report = twice
+    assert report.verdicts == {"repeat": 34}
+    (said,) = with_code(report.notes, "repeated")
+    assert "Yu 2007/Y9C2 is Yu et al. 2007/Y9C2" in said
+    assert headline(database) == pytest.approx(headline(bundled))
+    assert database.select().design_values().table.equals(bundled.select().design_values().table)
+    assert database.select().review().table["verdict"].to_list() == ["repeat"] * 34
+    assert "same test as Yu et al. 2007/Y1C1" in run("match", "--db", database.path).stdout
+
+
+def test_a_copy_counts_where_its_twin_does_not(twice):
+    database, _ = twice
+    assert headline(database, ["program=Yu 2007"])[0] == 16
+    database.decide(exclude="Yu et al. 2007/Y1C1", reason="the other copy is better")
+    ratios = database.select("protocol=cyclic").match().ratios
+    assert (ratios.height, ratios["program"].n_unique()) == (35, 4)
+    assert "Yu 2007/Y1C1" in ratios["test_id"]
+
+
+def test_a_curator_overrules_by_accepting_the_copy_and_not_its_twin(twice):
+    database, _ = twice
+    database.decide(accept="Yu et al. 2007/Y1C1", reason="its curve is fine")
+    assert headline(database)[0] == 35
+    for _ in range(2):
+        database.decide(accept="Yu 2007/Y1C1", reason="a test of its own")
+        assert headline(database)[0] == 36
+
+
+def test_the_copy_with_a_history_is_the_one_that_counts(empty, tmp_path):
+    peaks = {"3C-a": 20, "3C-b": 22, "3C-c": 18.5}
+    lines = (wall_line(n.upper(), round(peak / 1.22, 2), "Report") for n, peak in peaks.items())
+    empty.ingest(write(tmp_path / "reported.csv", HEADER, *lines))
+    empty.ingest(collection(tmp_path / "curves", peaks))
+    assert empty.select().match().ratios["has_history"].to_list() == [True] * 3
+
+
+def test_a_series_counts_a_respelt_specimen_once(empty, tmp_path):
+    peaks = {"W1-a": 17.1, "W1-b": 17.12, "W1-c": 16.5, "w1 C": 16.5, "W1-c*": 16.5}
+    empty.ingest(write(tmp_path / "t.csv", HEADER, *(wall_line(*one) for one in peaks.items())))
+    assert empty.select().qualify().table["n"].item() == 4
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"specimen": pl.col("specimen").str.to_uppercase().str.replace_all("-", " ")},
+        {"specimen": pl.int_range(pl.len()).cast(pl.String)},
+        {"peak_shear_kn_per_m": noise(0.007)},
+        {
+            "peak_shear_kn_per_m": (pl.col("peak_shear_kn_per_m") * 68.5218).round() / 68.5218,
+            "edge_spacing_mm": pl.col("edge_spacing_mm") * 1.016,
+            "screw_size": pl.lit(None, pl.Int64),
+        },
+        {"program": pl.lit("One compilation")},
+    ],
+    ids=["respelt", "renumbered", "from histories", "in US units", "compiled"],
+)
+def test_copies_are_found_however_they_were_written(bundled, changes):
+    found = pairs_in(copied(bundled, **changes))
+    assert found.height == 86
+    assert pl.concat([found["test_id"], found["test_id_b"]]).n_unique() == 2 * 86
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_replicates_under_the_same_names_are_no_copies(bundled, seed):
+    assert pairs_in(copied(bundled, peak_shear_kn_per_m=noise(0.05, seed))).is_empty()
+
+
+def test_the_bundled_tests_hold_no_repeat(bundled):
+    assert find_repeats(bundled.table("tests"), bundled.table("responses")).is_empty()
+
+
+@pytest.mark.parametrize(("programs", "walls", "digits"), [(8, 30, 3), (290, 3, 1), (700, 1, 2)])
+def test_7000_simulated_tests_hold_no_repeat(programs, walls, digits):
+    rng = np.random.default_rng(programs)
+    program = rng.integers(programs, size=7000)
+    peaks = 15 * rng.lognormal(0, 0.03, programs)[program] * rng.lognormal(0, 0.05, 7000)
+    tests = pl.DataFrame(
+        {
+            "program": program.astype(str),
+            "edge_spacing_mm": 50 * 1.1 ** rng.integers(walls, size=7000),
+            "peak_shear_kn_per_m": peaks.round(digits),
+        }
+    ).with_columns(
+        specimen=pl.format("W{}", pl.int_range(pl.len()).over("program")),
+        system=pl.lit("steel-sheet"),
+        origin=pl.lit("simulated"),
+    )
+    assert pairs_in(tests).is_empty()
