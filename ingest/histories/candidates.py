@@ -8,6 +8,7 @@ from shearbase.data_schema.headers import split_unit
 from shearbase.ingest.histories import words
 from shearbase.ingest.histories.channel_units import DIMENSIONS, written_units
 from shearbase.ingest.histories.recording import Channel
+from shearbase.ingest.lexicon import says
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class _Seen:
 
     @property
     def is_axial(self) -> bool:
-        return "axial" in self.text.split()
+        return says(self.text, "axial")
 
 
 def _possible(channels: Sequence[Channel], role: str, taken: Sequence[int]) -> list[_Seen]:
@@ -68,7 +69,7 @@ def _possible(channels: Sequence[Channel], role: str, taken: Sequence[int]) -> l
                 bool(dimensions[at]),
                 role in roles and (len(roles) == 1 or bool(dimensions[at])),
                 words.is_plain(name) and all(words.is_plain(o) or words.is_tag(o) for o in own),
-                "drift" in text or "drift" in dimensions[at],
+                says(text, "drift") or "drift" in dimensions[at],
                 channel.is_actuators,
                 " ".join((*filter(words.is_only_a_place, labels), name)),
                 words.is_a_sensor(text)
@@ -79,7 +80,7 @@ def _possible(channels: Sequence[Channel], role: str, taken: Sequence[int]) -> l
 
 
 def _is_aside(one: _Seen, is_axial_the_rig: bool) -> bool:
-    return words.is_elsewhere(one.place.replace("axial", "") if is_axial_the_rig else one.place)
+    return says(one.place, words.ELSEWHERE) or (says(one.place, "axial") and not is_axial_the_rig)
 
 
 def _is_axial_the_rig(by_role: dict[str, list[_Seen]], role: str) -> bool:
@@ -103,27 +104,45 @@ def candidates(channels: tuple[Channel, ...], role: str, taken: tuple[int, ...] 
     near = [one for one in possible if not _is_aside(one, is_axial_the_rig)]
     named = [one for one in near if one.is_named]
     # A drift beside a displacement is the same measurement, and needs a height.
-    whole = [one for one in named if not words.is_of_a_part(one.text)]
+    whole = [one for one in named if not says(one.text, "component")]
     direct = [one for one in whole if not one.is_drift] or named
     # The actuator's force is the wall's. Its stroke, and an axial load, may not be.
     is_firm = len(direct) == 1 and direct[0].is_plain
     if is_firm and (not direct[0].is_axial or (role == "force" and direct[0].is_actuators)):
         first = direct[0]
         rig = [
-            one for one in possible if one.is_actuators or (one in near and words.is_rigs(one.text))
+            one
+            for one in possible
+            if one.is_actuators or (one in near and says(one.text, words.RIG))
         ]
         twins = [one.at for one in rig if one.has_unit and one != first]
         return Candidates((first.at,), () if words.is_lateral(first.text) else tuple(twins))
     if not any(one.is_plain and not one.is_axial for one in direct):
-        # "Strap force", "Load 2" or "Uplift" is the wall's own only where nothing else can be.
+        # "Strap force", "Load 2" or "Uplift" competes with whatever else has the unit.
         named += [one for one in (near if named else possible) if one.has_unit and one not in named]
-        if len(named) == 1 and (named[0] not in near or words.is_of_a_part(named[0].text)):
+        if len(named) == 1 and (named[0] not in near or says(named[0].text, "component")):
             named += [one for one in near if one not in named]
         elif len(named) == 1 and named[0].is_named:
             named += [one for one in near if one not in named and one.may_measure]
-    if len(named) == 1 and words.is_never_the_walls(named[0].place):
-        return Candidates(())
     return Candidates(tuple(sorted(one.at for one in named)))
+
+
+@lru_cache(maxsize=256)
+def is_in_doubt(channels: tuple[Channel, ...], at: int) -> bool:
+    """Whether its header keeps a channel from being taken unasked, even as the only candidate."""
+    channel, others = channels[at], channels[:at] + channels[at + 1 :]
+    name, header = channel.name, split_unit(channel.name)
+    if not written_units(channel, channels) and not says(header.unknown_unit, words.NOT_THE_WALLS):
+        name = header.name  # What stands in the brackets is asked about as the unit.
+    for label in channel.above:
+        # A label over several channels may name their specimen, and one of a pair be half a title.
+        said, is_own = words.words_of(label), not any(label in other.above for other in others)
+        if is_own and others and (others[1:] or says(said, words.NOT_THE_WALLS)):
+            if words.is_qualified(said):
+                return True
+        if words.is_only_a_place(said) and says(said, words.ELSEWHERE):
+            return True
+    return words.is_qualified(words.words_of(name))
 
 
 def could_be(channels: tuple[Channel, ...], role: str, taken: tuple[int, ...] = ()) -> list[int]:

@@ -11,11 +11,11 @@ from shearbase.data_schema.units import Unit, find_unit, require_unit
 from shearbase.data_schema.wording import Setting, Text
 from shearbase.ingest.histories.recording import Channel
 from shearbase.ingest.histories.words import roles_in, words_of
+from shearbase.ingest.lexicon import says
 
 DIMENSIONS = {"force": ("force", "force per length"), "displacement": ("length", "drift")}
 _SCALE = re.compile(r"(?<![a-z])[x×*/] ?1[0e]|10 ?(\^|\*\*|⁻|³)|\b1e[+-]?\d|\b0?[.,]0*1\b", re.I)
 _TENS = re.compile(r"(?<![^\s_])10+[\s_]*[^\W\d]+$")
-_SENSOR = re.compile(r"cell|lvdt|pot|transducer|sensor|actuator|jack|\b(ch|channel)\b")
 _SUFFIX = re.compile(r"(.+)[\s_]([^\W\d]|in|out)", re.IGNORECASE)
 _SCALED = re.compile(r"([\d.][\d./eE+-]*?)\s*([^\d\s./+-].*)")
 
@@ -36,7 +36,8 @@ def _is_position(name: str, unit: Unit, channels: Sequence[Channel]) -> bool:
 
 def is_scaled(text: str) -> bool:
     """`Load 10 N` may count in tens; `Load cell 100 kN` gives the sensor's range."""
-    return bool(_SCALE.search(text) or (_TENS.search(text) and not _SENSOR.search(words_of(text))))
+    is_range = says(words_of(text), "sensor | actuator | jack | channel")
+    return bool(_SCALE.search(text) or (_TENS.search(text) and not is_range))
 
 
 def written_units(channel: Channel, channels: Sequence[Channel]) -> set[Unit]:

@@ -12,7 +12,7 @@ from shearbase.data_schema.flags import Flag, Flags
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.units import Unit, unit_symbols
 from shearbase.data_schema.wording import Setting, Text, worded
-from shearbase.ingest.histories.candidates import candidates, could_be
+from shearbase.ingest.histories.candidates import candidates, could_be, is_in_doubt
 from shearbase.ingest.histories.channel_units import DIMENSIONS, clear_unit, given_unit, is_scaled
 from shearbase.ingest.histories.recording import Block, Channel
 from shearbase.ingest.mapping import ColumnChoice
@@ -144,6 +144,15 @@ def choose(block: Block, role: str, wanted: ColumnChoice | None, taken: Terms = 
         left = could_be(channels, role, taken)
         if len(channels) - len(taken) != 1 and len(left) == 1:
             left = []
+    if len(left) == 1 and is_in_doubt(channels, left[0]):
+        raise UnsettledError(
+            f"by its header, column {describe(block, left[0])} may not be the wall's own {role}. "
+            "Give "
+            + column_setting(role)
+            + f" to confirm it or name another. {block.remark}".rstrip(),
+            f"{role}_column",
+            channels,
+        )
     if len(left) != 1:
         among = sorted(left) or [at for at in range(len(channels)) if at not in taken]
         raise UnsettledError(

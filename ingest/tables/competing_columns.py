@@ -11,20 +11,22 @@ from shearbase.data_schema.headers import fits, split_unit
 from shearbase.data_schema.numbers import parse_number, split_quantity
 from shearbase.data_schema.values import parse_value
 from shearbase.data_schema.wording import in_file, worded
+from shearbase.ingest.lexicon import says, tokens
 from shearbase.ingest.tables.column import Column, filled_cells
-from shearbase.ingest.tables.qualifiers import TESTED
+from shearbase.ingest.tables.qualifiers import DIRECTION
 
 # A second column for one of these is read as a modification from a plain wall.
 _ADDITIVE = ("openings", "finish", "modification")
-# "Vtest", "Tested Pu" and "Measured strength" name no field, but may well be the peak.
-_TESTED_STRENGTH = re.compile(
-    r"(?=.*(?:test|measured|exp|lab))(?:[\W_]*(?:test(?:ed)?|measured|exp(?:erimental)?|lab|peak|max"
-    r"|ult(?:imate)?|load|force|shear|strength|capacity|resistance|[pvfsr]u?))+\W*",
-    re.IGNORECASE,
-)
+_STRENGTH = "measured | laboratory | peak | force | shear | strength"
+_SYMBOL = re.compile(r"^[pvfsr](?:u(?!lt))?")
 # What rounding leaves between a result and its conversion.
 _CONVERTED = 0.01
-_UNHEADED = re.compile(r"column \d+|\W*(?:positive|negative|push|pull)\W*", re.IGNORECASE)
+
+
+def _is_tested_strength(name: str) -> bool:
+    """`Vtest`, `Tested Pu` and `Measured strength` name no field, but may well be the peak."""
+    words = " ".join(w if says(w, _STRENGTH) else _SYMBOL.sub("", w) for w in tokens(name))
+    return says(words, "measured | laboratory") and says(words, f"^({_STRENGTH})++$")
 
 
 def _unnamed_candidates(
@@ -41,13 +43,15 @@ def _unnamed_candidates(
         header = split_unit(other.header)
         is_tested_peak = (
             field.family == "peak"
-            and not TESTED.search(column.header)
+            and not says(column.header, "measured")
             and (header.unit and fits(field, header.unit))
-            and _TESTED_STRENGTH.fullmatch(header.name)
+            and _is_tested_strength(header.name)
         )
         is_other_direction = (
             abs(other.index - column.index) == 1
-            and _UNHEADED.fullmatch(other.header)
+            and (
+                re.fullmatch(r"column \d+", other.header) or says(other.header, f"^({DIRECTION})$")
+            )
             and all(cell.startswith(("-", "−", "(")) for cell in cells)
         )
         if is_tested_peak or is_other_direction:

@@ -8,16 +8,17 @@ from shearbase.data_schema.registry import INPUT_FIELDS, STEEL_PARTS
 from shearbase.data_schema.trade_names import is_other_fastener, screw_diameter, screw_number
 from shearbase.data_schema.units import KSI_MPA
 from shearbase.data_schema.values import parse_value
+from shearbase.ingest.lexicon import says, says_only
 from shearbase.ingest.tables.column import Column, filled_cells
-from shearbase.ingest.tables.qualifiers import PULL, PUSH
 
-_SAYS_NOMINAL = re.compile("nominal|specified", re.IGNORECASE)
-_SAYS_MEASURED = re.compile("measured|actual|coupon|test|_mpa$", re.IGNORECASE)
 # The yield stresses by which the usual grades are named, in ksi and in MPa.
 _KSI_GRADES = tuple(ksi * KSI_MPA for ksi in (33, 50, 80))
 _GRADES = (*_KSI_GRADES, 230, 340, 345, 350, 550)
 _DESIGNATION = re.compile(r"mil|ga|\d ?[ST] ?\d", re.IGNORECASE)
-_FASTENER_HEADER = re.compile(r"(sheathing )?(fastener|screw)s?( type)?", re.IGNORECASE)
+
+
+def _says_measured(header: str) -> bool:
+    return says(header, "measured | coupon") or header.lower().endswith("_mpa")
 
 
 def _of(columns: list[Column], name: str) -> list[Column]:
@@ -38,14 +39,14 @@ def _settle_thickness(
     bare = [
         column
         for column in _of(family, f"{part}_nominal_thickness_mm")
-        if not _SAYS_NOMINAL.search(column.header)
+        if not says(column.header, "nominal")
         and not (column.unit and column.unit.symbol == "mil")
         and not any(map(_DESIGNATION.search, filled_cells(column, rows)))
         and not column.is_settled
     ]
     for column in bare:
         is_second = len(family) > len(bare) and all(other.field != measured for other in columns)
-        if is_second or _SAYS_MEASURED.search(column.header):
+        if is_second or _says_measured(column.header):
             columns[column.index] = replace(column, field=measured)
             notes.append(f"Column {column.header!r} was read as the measured thickness.")
         elif len(bare) == 1:
@@ -60,7 +61,7 @@ def _bare(columns: list[Column], part: str, symbol: str) -> list[Column]:
     if _of(columns, f"{part}_nominal_{symbol}_mpa"):
         return []
     found = _of(columns, f"{part}_{symbol}_mpa")
-    return [c for c in found if not c.is_settled and not _SAYS_MEASURED.search(c.header)]
+    return [c for c in found if not c.is_settled and not _says_measured(c.header)]
 
 
 def _stresses(column: Column, rows: list[list[str]]) -> set[float]:
@@ -82,7 +83,7 @@ def _parts_by_grade(columns: list[Column], rows: list[list[str]], notes: list[st
         part: (found[0], values)
         for part in STEEL_PARTS
         if len(found := _bare(columns, part, "fy")) == 1
-        and not _SAYS_NOMINAL.search(found[0].header)
+        and not says(found[0].header, "nominal")
         and (values := _stresses(found[0], rows))
     }
     every = {value for _, values in plain.values() for value in values}
@@ -103,7 +104,7 @@ def _settle_strengths(columns: list[Column], part: str, are_grades: bool, notes:
     for symbol in ("fy", "fu"):
         nominal, measured = (INPUT_FIELDS[f"{part}{n}_{symbol}_mpa"] for n in ("_nominal", ""))
         for column in _bare(columns, part, symbol):
-            if _SAYS_NOMINAL.search(column.header):
+            if says(column.header, "nominal"):
                 columns[column.index] = replace(column, field=nominal)
             elif are_grades:
                 columns[column.index] = replace(column, field=nominal)
@@ -120,10 +121,10 @@ def _settle_push_and_pull(columns: list[Column], rows: list[list[str]]) -> None:
         for c in columns
         if c.field and c.field.group == "Results by direction" and not c.is_settled
     ]
-    pushes = [cell for c, _ in directed if PUSH.search(c.header) for cell in filled_cells(c, rows)]
+    pushes = [cell for c, _ in directed if says(c.header, "push") for cell in filled_cells(c, rows)]
     if pushes and all(cell.startswith(("-", "−", "(")) for cell in pushes):
         for column, name in directed:
-            if PUSH.search(column.header) or PULL.search(column.header):
+            if says(column.header, "push | pull"):
                 side, _, quantity = name.partition("_")
                 other = "negative" if side == "positive" else "positive"
                 columns[column.index] = replace(column, field=INPUT_FIELDS[f"{other}_{quantity}"])
@@ -134,7 +135,8 @@ def _settle_fasteners(columns: list[Column], rows: list[list[str]]) -> None:
     if _of(columns, "screw_size"):
         return
     for column in columns:
-        if not column.field and not column.is_settled and _FASTENER_HEADER.fullmatch(column.header):
+        is_free = not column.field and not column.is_settled
+        if is_free and says_only(column.header, "sheathing? screw type?"):
             cells = filled_cells(column, rows)
             if cells and all(
                 screw_number(c) or screw_diameter(c) or is_other_fastener(c) for c in cells

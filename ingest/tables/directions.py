@@ -1,13 +1,12 @@
 """A result without a direction beside one with a direction: the mean, or the other one?"""
 
-import re
 from collections.abc import Iterator
 
 from shearbase.data_schema.fields import Field
 from shearbase.data_schema.wording import in_file, worded
+from shearbase.ingest.lexicon import says
 from shearbase.ingest.tables.column import Column
 
-_SAYS_MEAN = re.compile(r"\b(?:mean|average|avg|ave|moyenne)\b", re.IGNORECASE)
 _OPPOSITE = {"positive": "negative", "negative": "positive"}
 
 
@@ -21,7 +20,7 @@ def doubtful_means(columns: list[Column]) -> Iterator[tuple[Column, Column, str]
         field = column.field
         if field is None or field.group != "Results" or column.is_settled:
             continue
-        if column.header.lower() == field.name or _SAYS_MEAN.search(column.header):
+        if column.header.lower() == field.name or says(column.header, "mean"):
             continue
         sides = {
             other.field.name.partition("_")[0]: other

@@ -8,6 +8,7 @@ from shearbase.data_schema.trade_names import is_gauge_word
 from shearbase.data_schema.units import find_unit
 from shearbase.data_schema.values import is_blank
 from shearbase.ingest.header_rows import is_units_row, spanned
+from shearbase.ingest.lexicon import says_only
 from shearbase.ingest.tables.grid import Grid, Line
 from shearbase.ingest.tables.modification_headers import names_a_modification
 from shearbase.ingest.tables.qualifiers import is_qualifier
@@ -15,8 +16,6 @@ from shearbase.ingest.tables.qualifiers import is_qualifier
 COMMENT_MARKS = ("#", "%", "//")
 _MOST_ROWS = 3
 _NUMBER = re.compile(r"[-+−(]?[\d.,/: -]*\d\)?%?")
-# What stands below "Specimen" or "Wall" in a header, and never in a test's row.
-_NAME_WORDS = ("id", "name", "label", "no", "no.", "number", "#", "type")
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,8 @@ def _is_lower(cells: list[str], rows: list[Line], mapped: list[int]) -> bool:
     below = {i: cells[i].strip("()[]") if i < len(cells) else "" for i in naming}
     return all(
         is_blank(c)
-        or c.lower() in (*_NAME_WORDS, naming[i].lower())
+        or c.lower() in ("#", naming[i].lower())
+        or says_only(c, "id | name | type")
         # "Test" names the specimen, except above a result.
         or (is_qualifier(naming[i]) and _names_result(cells[i]))
         for i, c in below.items()

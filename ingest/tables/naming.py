@@ -9,19 +9,16 @@ from shearbase.data_schema.headers import Header, recognize, split_unit
 from shearbase.data_schema.registry import INPUT_FIELDS, directional_name
 from shearbase.data_schema.trade_names import is_gauge_word
 from shearbase.data_schema.values import is_designated
+from shearbase.ingest.lexicon import says, says_only
 from shearbase.ingest.tables.headings import Heading
 from shearbase.ingest.tables.modification_headers import names_a_modification
-from shearbase.ingest.tables.qualifiers import COMPONENT, direction_of, is_predicted, unqualified
+from shearbase.ingest.tables.qualifiers import direction_of, is_predicted, unqualified
 
 # A lower cell that adds nothing to the name above it: a symbol, the mean, the first face.
-_ADDS_NOTHING = re.compile(
-    r"[A-Za-zΔδμ][_,]?(?:u|y|e|max|peak|test)?|(?i:value|total|average|avg\.?|mean|id|name|no\.?"
-    r"|number|type|size|front|exterior|(?:side|face) ?[1a]|nominal|measured|actual|specified"
-    r"|eeep)"
-)
-_DIMENSION = re.compile(r"\b(?:width|depth|length|height|spacing|flange|web)\b", re.IGNORECASE)
-_ANCHORAGE = re.compile(r"hold[ -]?down|tie[ -]?down|anchor", re.IGNORECASE)
-_FASTENING = re.compile(r"screw|fasten|connect|sheathing", re.IGNORECASE)
+_SYMBOL = re.compile(r"[A-Za-zΔδμ][_,]?(?:u|y|e|max|peak|test)?")
+_ADDS_NOTHING = "caption | mean | id | name | type | side first"
+# Parts whose own loads and sizes stand in tables beside the wall's.
+_COMPONENT = "component | anchorage | sheathing | panel | axial | off_axis"
 _OF_PLAINNESS = ("sheathing_sides", "openings", "finish", "modification")
 _MOST_PERMUTED = 4
 
@@ -90,11 +87,12 @@ def _contradicts(upper: str, field: Field, name: str) -> bool:
             and is_result(other[0])
             and (other[0].family or other[0]) != (field.family or field)
         )
-        return is_other_result or bool(COMPONENT.search(upper)) or names_a_modification(upper)
+        return is_other_result or says(upper, _COMPONENT) or names_a_modification(upper)
     if field.group == "Screws":
-        is_bare = name.lower() == "spacing" and COMPONENT.search(upper)
-        return bool(_ANCHORAGE.search(upper) or (is_bare and not _FASTENING.search(upper)))
-    return is_designated(field) and bool(_DIMENSION.search(upper))
+        is_bare = name.lower() == "spacing" and says(upper, _COMPONENT)
+        is_of_screws = says(upper, "screw | fastening | connection | sheathing")
+        return says(upper, "anchorage") or (is_bare and not is_of_screws)
+    return is_designated(field) and says(upper, "dimension")
 
 
 def _partly(parts: list[str], unit: str) -> Naming | None:
@@ -113,7 +111,7 @@ def _partly(parts: list[str], unit: str) -> Naming | None:
                     for p in lowers
                     if field.name != "note"
                     and (name := _name(unqualified(p)))
-                    and not _ADDS_NOTHING.fullmatch(name)
+                    and not (_SYMBOL.fullmatch(name) or says_only(name, _ADDS_NOTHING))
                 ]
                 return Naming(field, header, doubts[0] if doubts else "")
     return None
