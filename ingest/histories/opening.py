@@ -35,7 +35,7 @@ def _sheet_text(book: Workbook, sheet: str | None) -> str:
     if cells.is_empty():
         return ""
     lines = pl.concat_str(pl.all().str.replace_all(r'[\t\r\n"]', " "), separator="\t")
-    return str(cells.select(lines.str.join("\n")).item())
+    return str(cells.select(lines.str.join("\n")).item()) + "\n"
 
 
 @lru_cache(maxsize=1)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from shearbase.data_schema.errors import InputError
-from shearbase.data_schema.wording import worded
+from shearbase.data_schema.wording import Quantity, Text, joined, worded
 from shearbase.ingest.histories import words
 from shearbase.ingest.histories.candidates import could_be
 from shearbase.ingest.histories.channels import named_terms
@@ -26,13 +26,15 @@ class _Record:
     label: str
     content: Series | InputError
 
-    def __str__(self) -> str:
+    def described(self) -> str:
         label = f" ({self.label})" if self.label else ""
         if isinstance(self.content, InputError):
             return label
         peak = np.nan_to_num(np.abs(self.content.loads)).max(initial=0)
         unit = "kN" if self.content.force.units[0].dimension == "force" else "kN/m"
-        return f"{label}: {len(self.content.loads):,} points up to {peak:.4g} {unit}"
+        return Text(
+            f"{label}: {len(self.content.loads):,} points up to ", Quantity((peak,), unit, ".4g")
+        )
 
     def is_called(self, name: str) -> bool:
         own = (self.label, words.specimen_in(self.label))
@@ -40,7 +42,9 @@ class _Record:
 
 
 def _is_results_table(block: Block) -> bool:
-    return any(words.is_summary(words.words_of(one.name)) for one in block.channels)
+    """By its names; or by having none, as numbers that were worked out above a header."""
+    names = [one.name for one in block.channels if one.name]
+    return not names or any(words.is_summary(words.words_of(name)) for name in names)
 
 
 def usable_blocks(blocks: list[Block], form: HistoryFormat, roles: set[str]) -> list[Block]:
@@ -121,12 +125,15 @@ def choose_record(
             and len({(type(one), one.message.settings) for one in faults}) == 1
         ):
             raise faults[0]
-        listed = "; ".join(f"{place}{one}" for place, one in enumerate(records[:_LISTED], 1))
+        listed = joined(
+            "; ", (str(at) + one.described() for at, one in enumerate(records[:_LISTED], 1))
+        )
         unknown = "" if form.record is None else f", and {form.record!r} is not one of them"
         whole = f", or {_WHOLE} if they are one test" if len(usable) == 1 < len(records) else ""
         raise InputError(
-            f"it holds {len(records)} record(s){unknown}: {listed}. "
-            + worded("Give {@record} with the place or name of one{whole}.", whole=whole)
+            f"it holds {len(records)} record(s){unknown}: "
+            + listed
+            + worded(". Give {@record} with the place or name of one{whole}.", whole=whole)
         )
     if isinstance(content := records[at].content, InputError):
         raise content

@@ -20,16 +20,22 @@ def _elastic_travel(moved: Floats, force: Floats) -> float:
     return float(np.abs(moved[: _elastic_row(force) + 1] - moved[0]).max())
 
 
-def _has_failed(moved: Floats, force: Floats) -> bool:
+def _residual(moved: Floats, force: Floats) -> float:
+    """The share of its peak that the wall carries at its farthest."""
     is_far = np.abs(moved) >= 0.95 * np.abs(moved).max()
-    return bool(np.abs(force[is_far]).max() < 0.8 * np.abs(force).max())
+    return float(np.abs(force[is_far]).max() / np.abs(force).max())
 
 
-def _regains_strength(moved: Floats, force: Floats, later_force: Floats) -> bool:
-    """Whether a direction that had failed comes to carry more than its peak again."""
+def _has_failed(moved: Floats, force: Floats) -> bool:
+    return _residual(moved, force) < 0.8
+
+
+def _regains_strength(moved: Floats, force: Floats, later: Floats, residual: float = 1) -> bool:
+    """Whether a direction that had failed comes to carry its peak, or far over its residual."""
     far = int(np.abs(moved).argmax())
     sign = np.sign(force[np.abs(moved) >= 0.95 * abs(moved[far])].sum())
-    return _has_failed(moved, force) and bool((sign * later_force).max() > (sign * force).max() > 0)
+    least = min(1, max(1.25 * residual, 0.5)) * (sign * force).max()
+    return _has_failed(moved, force) and bool((sign * later).max() > least > 0)
 
 
 def _first_push(moved: Floats, force: Floats) -> int:
@@ -57,24 +63,30 @@ def _is_another_wall(d: Floats, f: Floats, row: int, *, is_leap: bool, is_marked
     if later_reach < 0.1 * reach or min(peaks) <= (_AT_REST if is_marked else 0.2) * max(peaks):
         return False
     opening = np.abs(after[0][: _first_push(*after)]).max() / reach
-    starts_small = opening < _SMALL_CYCLE
-    has_failed = _has_failed(*before)
-    is_sound_again = has_failed and peaks[1] > 0.6 * peaks[0]
-    starts_over = opening < (0.5 if is_sound_again else 0.15) and later_reach > reach / 2
-    if is_marked and (starts_over or _regains_strength(*before, after[1])):
-        return True
+    starts_small, has_failed = opening < _SMALL_CYCLE, _has_failed(*before)
     first = _elastic_travel(*before)
     is_healed = reach > 4 * first and _elastic_travel(*after) < 2.5 * first
     is_push = _is_one_push(*after)
+    ends = [part[np.abs(part).argmax()] for part in (before[0], after[0])]
+    # Two pushes in opposite ways are the sides of one envelope.
+    is_other_side = is_push and _is_one_push(*before) and ends[0] * ends[1] < 0
+    is_dropout = np.abs(d[row : row + 5] - d[row - 1]).min() < 0.3 * abs(d[row] - d[row - 1])
+    if not is_marked:
+        # With only the shape to go by, what follows must be a whole test that starts unloaded.
+        # And either the failed wall is strong again, or the record leaps back to its very start.
+        is_whole = is_healed and (starts_small or is_push) and later_reach > reach / 3
+        is_reset = is_leap and not is_dropout and abs(d[row] - d[0]) < 0.02 * reach
+        is_new = _regains_strength(*before, after[1], _residual(*before)) or is_reset
+        return bool(is_whole and is_new and abs(f[row]) < 0.2 * peaks[1] and not is_other_side)
+    is_sound_again = has_failed and peaks[1] > 0.6 * peaks[0]
+    starts_over = opening < (0.5 if is_sound_again else 0.15) and later_reach > reach / 2
+    if starts_over or _regains_strength(*before, after[1]):
+        return True
     if not is_leap:
         return bool(is_healed and (starts_small or (is_push and has_failed)))
-    if np.abs(d[row : row + 5] - d[row - 1]).min() < 0.3 * abs(d[row] - d[row - 1]):
-        return False  # A few readings that dropped out.
-    if is_push and _is_one_push(*before):
-        ends = [part[np.abs(part).argmax()] for part in (before[0], after[0])]
-        # Two pushes in opposite ways are the sides of one envelope.
-        return bool(ends[0] * ends[1] > 0 and (is_marked or is_healed or has_failed))
-    return bool(((starts_small or is_push) and is_healed) or (starts_small and is_marked))
+    if is_dropout or is_other_side:
+        return False
+    return bool(starts_small or (is_push and (is_healed or _is_one_push(*before))))
 
 
 def _leaps(d: Floats, f: Floats) -> list[int]:

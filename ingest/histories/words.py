@@ -76,7 +76,7 @@ def is_note(words: str) -> bool:
 
 
 def is_scale(words: str) -> bool:
-    return says(words, "scale")
+    return says(words, "^scale")
 
 
 def is_preamble_key(text: str) -> bool:

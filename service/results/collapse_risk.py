@@ -19,9 +19,9 @@ from shearbase.analytics.collapse import acceptable_margin, collapse_probability
 from shearbase.analytics.hysteresis.stewart import UNCONFIRMED
 from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.errors import InputError, require_choice
-from shearbase.data_schema.messages import counting, warning
+from shearbase.data_schema.messages import counting, note, warning
 from shearbase.data_schema.wording import worded
-from shearbase.ingest.ground_motions import read_records
+from shearbase.ingest.motions.folder import passed_over_text, read_records
 from shearbase.output.charts import buildings as charts
 from shearbase.output.charts.style import Chart, save
 from shearbase.results.building_design import Loaded, design_warnings, summary_of
@@ -260,7 +260,7 @@ def analyse(
 ) -> Collapse:
     if len({one.building.name for one in buildings}) < len(buildings) or not buildings:
         raise InputError("Give one or more buildings, each with its own name.")
-    records, skipped = read_records(source)
+    records, passed_over = read_records(source, uses_factors=analysis.scaling == "p695")
     shaking = [motions.Motion(r.name, r.accelerations, r.dt_s, r.normalization) for r in records]
     cases = list(_cases(buildings, phis, shaking, analysis.scaling))
     jobs = [
@@ -295,9 +295,13 @@ def analyse(
     notes = [note for one in buildings for note in one.notes]
     notes += [n for one in buildings for n in one.failure_warnings(analysis.drift_limit_pct)]
     notes += [note for case in cases for note in design_warnings(case.design)]
-    if skipped:
-        names = ", ".join(skipped[:12]) + ("…" if len(skipped) > 12 else "")
-        notes.append(f"Passed over, as vertical or no record: {names}.")
+    if passed_over:
+        said = "Passed over: {files}."
+        notes.append(note("passed-over", said, files=passed_over_text(passed_over)))
+    drifting = [one.name for one in records if one.drift > 0.5 and not one.normalization]
+    if drifting and analysis.scaling == "p695":
+        said = "The velocity drifts in {files}, and its peak sets the scale. Correct the baseline."
+        notes.append(warning("drifting-velocity", said, files=", ".join(drifting)))
     notes += [*_basis(analysis, cases, shaking), *_verdicts(table, analysis.beta_total), *advice]
     keys = {"building": pl.String, "phi": pl.Float64, "record": pl.String}
     outcome = {

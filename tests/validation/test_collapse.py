@@ -9,7 +9,7 @@ from shearbase.analytics.buildings.design import design
 from shearbase.analytics.buildings.motions import Motion, normalized_spectrum
 from shearbase.analytics.buildings.stepping import peak_drifts
 from shearbase.analytics.buildings.stick import stick_of
-from shearbase.ingest.ground_motions import read_records
+from shearbase.ingest.motions.folder import read_records
 from shearbase.ingest.published import printed
 from support import SHARED, needs_shared
 

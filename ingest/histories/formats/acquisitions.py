@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from shearbase.ingest.histories.formats.cells import loose_number
-from shearbase.ingest.histories.formats.rows import Rows, cell_at, split_cells
+from shearbase.ingest.histories.cells import cell_at, filled_cells, loose_number
 from shearbase.ingest.histories.recording import Block, Channel, concatenated
+from shearbase.ingest.histories.rows import Rows
 
 _SECONDS = {"s": 1, "sec": 1, "secs": 1, "ms": 1e-3, "msec": 1e-3, "min": 60, "h": 3600, "hr": 3600}
 _EXTREMES = re.compile(r"peak\W*valley|max\w*\W*min|min\w*\W*max", re.IGNORECASE)
@@ -44,7 +44,9 @@ class Section:
             if factor := _SECONDS.get(channel.unit_text.lower()):
                 text, delimiter = self.rows.pieces[0].text.rstrip(), self.rows.dialect.delimiter
                 first, last = (
-                    np.array([loose_number(cell_at(split_cells(x, delimiter), index)) for x in end])
+                    np.array(
+                        [loose_number(cell_at(filled_cells(x, delimiter), index)) for x in end]
+                    )
                     for end in (
                         text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS],
                         text.rsplit("\n", _SAMPLE_ROWS)[-_SAMPLE_ROWS:],

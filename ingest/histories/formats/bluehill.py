@@ -5,17 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from shearbase.ingest.histories.formats.cells import is_number
+from shearbase.ingest.histories.cells import cell_at, filled_cells, is_number, starts_with_text
 from shearbase.ingest.histories.formats.known import File, Format
-from shearbase.ingest.histories.formats.rows import (
-    Dialect,
-    Piece,
-    Rows,
-    cell_at,
-    is_text,
-    split_cells,
-)
 from shearbase.ingest.histories.recording import Block, Channel
+from shearbase.ingest.histories.rows import Dialect, Piece, Rows
 
 _HEAD_CHARACTERS = 100_000
 _UNIT = r'"?\([^()\n]*\)"?'
@@ -36,7 +29,7 @@ class _Table:
     delimiter: str
 
     def rows(self, count: int | None = None) -> list[list[str]]:
-        return [split_cells(line, self.delimiter) for _, line in islice(self.body.lines(), count)]
+        return [filled_cells(line, self.delimiter) for _, line in islice(self.body.lines(), count)]
 
     @property
     def holds_readings(self) -> bool:
@@ -47,7 +40,7 @@ class _Table:
             len(rows) == 2
             and len(self.units) <= len(self.names)
             and all(sum(map(is_number, row)) >= 2 for row in rows)
-            and not is_text(next(self.body.lines())[1], self.delimiter)
+            and not starts_with_text(next(self.body.lines())[1], self.delimiter)
             and bool(self.names[0] or not rows[0][0])
             and (not _RESULTS_TITLE.match(title) or "(s)" in self.units[:2])
         )
@@ -59,7 +52,7 @@ def _text_at_end(text: str, delimiter: str) -> int:
     while end:
         start = text.rfind("\n", 0, end - 1) + 1
         line = text[start:end].rstrip("\n")
-        if split_cells(line, delimiter) and not is_text(line, delimiter):
+        if filled_cells(line, delimiter) and not starts_with_text(line, delimiter):
             break
         end = start
     return end
@@ -82,9 +75,9 @@ def _tables(text: str) -> Iterator[_Table]:
         if title or start != starts[-1]:
             body = replace(body, text=body.text[: _text_at_end(body.text, delimiter)])
         yield _Table(
-            [split_cells(line, delimiter) for line in above],
-            split_cells(text[start : row.start()], delimiter),
-            split_cells(row[0][1:], delimiter),
+            [filled_cells(line, delimiter) for line in above],
+            filled_cells(text[start : row.start()], delimiter),
+            filled_cells(row[0][1:], delimiter),
             body,
             delimiter,
         )

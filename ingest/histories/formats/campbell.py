@@ -9,10 +9,10 @@ from itertools import islice
 import polars as pl
 
 from shearbase.data_schema.errors import InputError
-from shearbase.ingest.histories.formats.cells import is_number
+from shearbase.ingest.histories.cells import cell_at, filled_cells, is_number
 from shearbase.ingest.histories.formats.known import File, Format
-from shearbase.ingest.histories.formats.rows import Dialect, Piece, Rows, cell_at, split_cells
 from shearbase.ingest.histories.recording import Block, Channel, Readings, concatenated
+from shearbase.ingest.histories.rows import Dialect, Piece, Rows
 
 _SIGNATURE = re.compile(r'^"?TOA5"?([,;\t])', re.MULTILINE)
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?")
@@ -37,7 +37,9 @@ def _read(rows: Rows, stamps: set[int], first_stamp: str, indexes: Sequence[int]
     readings = rows.read(numeric)
     columns = dict(zip(numeric, readings.columns, strict=True))
     for index in stamps.intersection(indexes):
-        elapsed = _seconds(rows.cells([index])[0]) - _seconds(pl.Series([first_stamp]))
+        elapsed = _seconds(pl.Series(rows.texts(index), dtype=pl.String)) - _seconds(
+            pl.Series([first_stamp])
+        )
         columns[index] = (elapsed / 1e6).to_numpy()
     return replace(readings, columns=[columns[index] for index in indexes])
 
@@ -45,7 +47,7 @@ def _read(rows: Rows, stamps: set[int], first_stamp: str, indexes: Sequence[int]
 def _table(piece: Piece, dialect: Dialect, first_stamp: str) -> Block | None:
     header: list[list[str]] = []
     for offset, line in islice(piece.lines(), 5):
-        cells = split_cells(line, dialect.delimiter)
+        cells = filled_cells(line, dialect.delimiter)
         if len(header) == 4 or (len(header) > 1 and any(map(is_number, cells[:2]))):
             body = piece.after(offset)
             break

@@ -10,10 +10,9 @@ import numpy as np
 
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag
-from shearbase.ingest.histories.formats.cells import MARKS, loose_number
+from shearbase.ingest.histories.cells import MARKS, cell_at, loose_number
 from shearbase.ingest.histories.formats.clocks import Clock, sampled_together
 from shearbase.ingest.histories.formats.known import File, Format
-from shearbase.ingest.histories.formats.rows import Dialect, Piece, Rows, cell_at
 from shearbase.ingest.histories.recording import (
     Block,
     Channel,
@@ -21,12 +20,17 @@ from shearbase.ingest.histories.recording import (
     concatenated,
     have_same_channels,
 )
+from shearbase.ingest.histories.rows import Dialect, Piece, Rows
 
 _SIGNATURE = "LabVIEW Measurement"
 _END_OF_HEADER = "***End_of_Header***"
 _X = "X_Value"
 _SPECIAL = re.compile(r"\*\*\*Start_Special\*\*\*.*?\*\*\*End_Special\*\*\*", re.DOTALL)
-_HEADER = re.compile(r"^(?!NaN|Inf)[A-Za-z*].*(?:\n[\t,; ]*$|\n(?!NaN|Inf)[A-Za-z*].*)*", re.M)
+# A header begins with a tag and its value, unless the file is cut there. Other text is a note.
+_HEADER = re.compile(
+    r"^(?!NaN|Inf)(?:\*{3}|[A-Za-z][\w/]*(?:[\t,;]|\Z)).*(?:\n[\t,; ]*$|\n(?!NaN|Inf)[A-Za-z*].*)*",
+    re.MULTILINE,
+)
 _ESCAPE = re.compile(r"\\([0-9A-Fa-f]{2})")
 _UNIT_TAGS = ("Y_Unit_Label", "X_Unit_Label", "X_Dimension")
 
@@ -153,8 +157,8 @@ def _read_lvm(file: File) -> list[Block]:
     series: list[tuple[str, list[Block]]] = []
     for layout, segments in groupby(_segments(text, dialect.delimiter), key=lambda one: one[0]):
         # Else a short row comes from a write with fewer channels, and nothing says which.
-        own = replace(dialect, may_stop_early=layout.has_unequal_lengths)
-        rows = Rows([piece for _, piece in segments], len(layout.channels), own)
+        filled = 0 if layout.has_unequal_lengths else None
+        rows = Rows([piece for _, piece in segments], len(layout.channels), dialect, filled)
         for part in _parts(layout, rows):
             for specimen, parts in series:
                 if specimen == layout.specimen and have_same_channels(parts[0], part):

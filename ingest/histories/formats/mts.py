@@ -6,18 +6,21 @@ from dataclasses import replace
 from itertools import islice
 
 from shearbase.data_schema.errors import InputError
-from shearbase.ingest.histories.formats.acquisitions import Section, blocks_of
-from shearbase.ingest.histories.formats.cells import MARKS, is_missing, is_number, loose_number
-from shearbase.ingest.histories.formats.known import File, Format
-from shearbase.ingest.histories.formats.rows import (
-    Dialect,
-    Piece,
-    Rows,
+from shearbase.ingest.histories.cells import (
+    MARKS,
     cell_at,
-    is_text,
-    split_cells,
+    filled_cells,
+    is_missing,
+    is_number,
+    loose_number,
+    starts_with_text,
 )
+from shearbase.ingest.histories.formats.acquisitions import Section, blocks_of
+from shearbase.ingest.histories.formats.known import File, Format
 from shearbase.ingest.histories.recording import Block, Channel
+from shearbase.ingest.histories.rows import Dialect, Piece, Rows
+from shearbase.ingest.histories.words import roles_in
+from shearbase.ingest.lexicon import says
 
 _HEAD_CHARACTERS = 20_000
 _HEAD_LINES = 500
@@ -32,9 +35,8 @@ _SPECIMEN = re.compile(
     r'([^\s",;][^\t\n",;]*)',
     re.IGNORECASE | re.MULTILINE,
 )
-_SIGNAL = re.compile(r"(.+) (?:(force|load|kraft)|displacement|weg)", re.IGNORECASE)
 _CONTROL_CHANNEL = re.compile(r"(axial|ch|channel|actuator) ?\d*")
-_IN_PLANE = re.compile(r"lateral|horiz|shear|racking|wall", re.IGNORECASE)
+_IN_PLANE = "lateral | shear | wall"
 
 
 def _is_reading(cells: list[str]) -> bool:
@@ -47,7 +49,7 @@ def _delimiter(head: str) -> str | None:
     """The comma comes last, since it may be the decimal mark under the others."""
     lines = head.split("\n")
     for delimiter in "\t;,":
-        rows = (split_cells(line, delimiter) for line in lines if delimiter in line)
+        rows = (filled_cells(line, delimiter) for line in lines if delimiter in line)
         if any(map(_is_reading, rows)):
             return delimiter
     return None
@@ -69,7 +71,7 @@ def _titled(text: str, delimiter: str) -> Iterator[tuple[str, float, Piece]]:
     for piece in Piece(text, 1).cut_at(offsets):
         line = piece.text[: piece.text.find("\n") + 1]
         found = stamp.search(line)
-        words = split_cells(line[: found.start() if found else -1], delimiter)
+        words = filled_cells(line[: found.start() if found else -1], delimiter)
         yield (
             "" if line.startswith(_SIGNATURE) else " ".join(filter(None, words)),
             loose_number(found[1] if found else ""),
@@ -81,11 +83,11 @@ def _head_and_body(piece: Piece, delimiter: str) -> tuple[list[list[str]], Piece
     head: list[list[str]] = []
     lines = list(islice(piece.lines(), _HEAD_LINES))
     for index, (offset, line) in enumerate(lines):
-        cells = split_cells(line, delimiter)
+        cells = filled_cells(line, delimiter)
         # Sensors may be named by their serial numbers, but then units follow.
         if _is_reading(cells) and not (
             not any(len(row) > 1 for row in head)
-            and any(is_text(below, delimiter) for _, below in lines[index + 1 : index + 2])
+            and any(starts_with_text(below, delimiter) for _, below in lines[index + 1 : index + 2])
         ):
             return head, piece.after(offset)
         head += [cells] if cells else []
@@ -125,7 +127,7 @@ def _sections(text: str, dialect: Dialect) -> Iterator[Section]:
             titles = [] if head else titles
             continue
         if not (channels := _channels(head, body.line) or channels):
-            width = len(split_cells(next(body.lines())[1], dialect.delimiter))
+            width = len(filled_cells(next(body.lines())[1], dialect.delimiter))
             channels = [Channel("")] * width
         yield Section(
             " ".join(words for words, _ in titles).strip(),
@@ -142,15 +144,18 @@ def _with_actuator(channels: list[Channel]) -> list[Channel]:
 
     In a wall's rig it may carry the gravity load, so any sign of a second one leaves it unmarked.
     """
-    signals = [_SIGNAL.fullmatch(channel.name) for channel in channels]
-    forces = {signal[1].lower() for signal in signals if signal and signal[2]}
-    pairs = forces & {signal[1].lower() for signal in signals if signal and not signal[2]}
-    controlled = set(filter(_CONTROL_CHANNEL.fullmatch, forces))
-    if len(pairs) != 1 or pairs != controlled or any(_IN_PLANE.search(c.name) for c in channels):
+    stems: dict[str, set[str]] = {"force": set(), "displacement": set()}
+    signals = [channel.name.lower().rpartition(" ") for channel in channels]
+    for stem, _, last in signals:
+        for role in roles_in(last) if stem else ():
+            stems[role].add(stem)
+    pairs = stems["force"] & stems["displacement"]
+    controlled = set(filter(_CONTROL_CHANNEL.fullmatch, stems["force"]))
+    if len(pairs) != 1 or pairs != controlled or any(says(c.name, _IN_PLANE) for c in channels):
         return channels
     return [
-        replace(channel, is_actuators=signal is not None and signal[1].lower() in pairs)
-        for channel, signal in zip(channels, signals, strict=True)
+        replace(channel, is_actuators=stem in pairs and bool(roles_in(last)))
+        for channel, (stem, _, last) in zip(channels, signals, strict=True)
     ]
 
 

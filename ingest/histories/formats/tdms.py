@@ -26,31 +26,40 @@ _DAMAGED = "this TDMS file is damaged. Copy it again, or export its channels as 
 
 
 @contextmanager
-def _guarded() -> Iterator[list[str]]:
-    """Yields the names of nptdms's loggers that warned, which would else write to the terminal."""
+def _guarded() -> Iterator[None]:
+    """Keeps nptdms's warnings off the terminal. Nothing rests on them, since logging may be off."""
     from nptdms.log import log_manager
 
-    warned: list[str] = []
     thread = threading.get_ident()
 
-    def keep(record: logging.LogRecord) -> bool:
-        if record.thread == thread and record.levelno >= logging.WARNING:
-            warned.append(record.name)
+    def is_anothers(record: logging.LogRecord) -> bool:
         return record.thread != thread
 
     loggers = list(log_manager.loggers.values())
     for logger in loggers:
-        logger.addFilter(keep)
+        logger.addFilter(is_anothers)
     try:
         with np.errstate(all="ignore"):
-            yield warned
+            yield
     except InputError:
         raise
     except Exception:  # nptdms has no error of its own, and damage can raise any.
         raise InputError(_DAMAGED) from None
     finally:
         for logger in loggers:
-            logger.removeFilter(keep)
+            logger.removeFilter(is_anothers)
+
+
+def _has_unknown_scale(properties: dict[str, Any]) -> bool:
+    """nptdms passes over a scale that it does not know, and gives the raw values."""
+    from nptdms.scaling import get_scaling
+
+    has_scale = any(name.endswith("]_Scale_Type") for name in properties)
+    is_due = (
+        properties.get("NI_Scaling_Status") != "scaled"
+        and properties.get("NI_Number_Of_Scales") != 0
+    )
+    return has_scale and is_due and get_scaling(properties, {}, {}) is None
 
 
 def _is_whole(raw: bytes) -> bool:
@@ -76,26 +85,28 @@ def _clock(channel: Any, status: Any) -> Clock:
     )
 
 
-def _values(channel: Any) -> Floats:
-    with _guarded() as warned:
+def _values(channel: Any, inherited: list[dict[str, Any]]) -> Floats:
+    with _guarded():
+        if any(map(_has_unknown_scale, (channel.properties, *inherited))):
+            raise InputError(
+                f"the channel {channel.name!r} has a kind of scale that cannot be applied. "
+                "Export its scaled values as CSV."
+            )
         values = channel[:]
         if values.dtype.kind == "M":
             return np.asarray((values - values[0]) / np.timedelta64(1, "s"), dtype=np.float64)
         if values.dtype.kind not in "iufb":
             raise InputError(f"the channel {channel.name!r} holds no real numbers. Choose another.")
         floats = values.astype(np.float64)
-    if "nptdms.scaling" in warned:
-        raise InputError(
-            f"the channel {channel.name!r} has a kind of scale that cannot be applied. "
-            "Export its scaled values as CSV."
-        )
     return np.where(np.isfinite(floats), floats, np.nan)
 
 
-def _read(channels: list[Any], flags: Flags, indexes: Sequence[int]) -> Readings:
+def _read(
+    channels: list[Any], inherited: list[dict[str, Any]], flags: Flags, indexes: Sequence[int]
+) -> Readings:
     columns = [np.full(max(map(len, channels)), np.nan) for _ in indexes]
     for column, index in zip(columns, indexes, strict=True):
-        values = _values(channels[index])[: len(column)]
+        values = _values(channels[index], inherited)[: len(column)]
         column[: len(values)] = values
     return Readings(columns, flags=dict(flags))
 
@@ -119,9 +130,11 @@ def _read_tdms(file: File) -> list[Block]:
     if not _is_whole(file.raw):
         flags[Flag.CUT_SHORT] = "the file ends within a segment, whose rest is missing"
     blocks = []
-    with _guarded() as warned:
+    with _guarded():
         opened = TdmsFile.open(io.BytesIO(file.raw))
-        if "nptdms.tdms_segment" in warned and not flags:
+        # A segment whose size is no multiple of its channels' has a last chunk cut to fit.
+        segments = opened._reader._segments  # noqa: SLF001
+        if not flags and any(one.final_chunk_lengths_override is not None for one in segments):
             raise InputError(_DAMAGED)
         for group in opened.groups():
             channels = list(filter(_is_numeric, group.channels()))
@@ -132,7 +145,7 @@ def _read_tdms(file: File) -> list[Block]:
             blocks += [
                 Block(
                     list(map(_described, together)),
-                    partial(_read, together, flags),
+                    partial(_read, together, [group.properties, opened.properties], flags),
                     label=group.name,
                     remark=(
                         f"{len(together[0]):,} readings, at other times than other channels"

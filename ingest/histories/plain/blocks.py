@@ -5,29 +5,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag
 from shearbase.data_schema.headers import split_unit
-from shearbase.data_schema.numbers import DecimalStyle, decimal_style
-from shearbase.ingest.histories.plain.cells import (
+from shearbase.data_schema.numbers import DecimalStyle
+from shearbase.ingest.histories.cells import (
+    WHITESPACE,
     filled_width,
     is_comment,
     is_number,
     is_text,
+    label_of,
     sampled_rows,
     split_line,
 )
 from shearbase.ingest.histories.plain.header import header_cells, is_header
 from shearbase.ingest.histories.plain.layout import NO_READINGS, Layout, find_layout
-from shearbase.ingest.histories.plain.values import (
-    Body,
-    best_label,
-    label_of,
-    parse_reading,
-    read_columns,
-)
 from shearbase.ingest.histories.recording import (
     Block,
     Channel,
@@ -35,9 +28,10 @@ from shearbase.ingest.histories.recording import (
     concatenated,
     have_same_channels,
 )
+from shearbase.ingest.histories.rows import Dialect, Piece, Rows, best_label
+from shearbase.ingest.histories.words import is_scale, lists_specimens
 
 SIMULATED_MARK = "# SIMULATED"
-_SCALE_ROW = re.compile(r"scale|factor|multiplier", re.IGNORECASE)
 _WORDY_LINE = re.compile(r'\n([ \t",;]*+[^\d\s",;.+-].*)')
 
 
@@ -64,10 +58,9 @@ def _section_starts(text: str) -> list[int]:
     return starts
 
 
-def _channels(body: Body) -> list[Channel]:
+def _channels(body: str, layout: Layout) -> list[Channel]:
     """A reading that wraps onto a second line has columns beyond those of the first."""
-    layout = body.layout
-    head = body.text[:2000].split("\n", 4)[:-1]
+    head = body[:2000].split("\n", 4)[:-1]
     rows = [*layout.sample, *(split_line(line, layout.delimiter) for line in head)]
     width = max(filled_width(row) for row in rows if len(row) <= layout.width or not row[0])
     channels = layout.header.channels + [Channel("")] * (width - len(layout.header.channels))
@@ -81,17 +74,26 @@ def _stated_scales(layout: Layout, columns: Sequence[int]) -> list[str]:
     return [
         cell
         for row in rows
-        if row and _SCALE_ROW.match(row[0])
+        if row and is_scale(row[0][:200])
         for at, cell in enumerate(row)
         if at in columns and is_number(cell) and not re.fullmatch(r"1([.,]0*)?", cell)
     ]
 
 
 def _block(text: str, offset: int, layout: Layout, decimal: DecimalStyle | None) -> Block:
-    body = Body(layout.body(text), offset + len(layout.preamble) + 1, layout, decimal)
+    body, names = layout.body(text), [channel.name for channel in layout.header.channels]
+    rows = Rows(
+        [Piece(body, offset + len(layout.preamble) + 1)],
+        layout.width,
+        Dialect(layout.delimiter, decimal),
+        layout.width if layout.delimiter == WHITESPACE else min(map(filled_width, layout.sample)),
+        layout.preamble,
+        layout.percentages,
+        next((at for at, name in enumerate(names) if lists_specimens(name)), None),
+    )
 
     def read(columns: Sequence[int]) -> Readings:
-        found = read_columns(body, columns)
+        found = rows.read(columns)
         if layout.skipped:
             line = offset + layout.skipped[-1]
             found.flags[Flag.SKIPPED_LINES] = f"numbers on line {line} were taken as preamble"
@@ -101,7 +103,7 @@ def _block(text: str, offset: int, layout: Layout, decimal: DecimalStyle | None)
 
     misfit = layout.header.misfit_names
     return Block(
-        _channels(body),
+        _channels(body, layout),
         read,
         best_label([label_of(line, layout.delimiter) for line in layout.preamble]),
         f"The header was not used: it has {misfit} names." if misfit else "",
@@ -116,7 +118,7 @@ def _sections(text: str) -> list[tuple[int, str, Layout]]:
     lines = text.split("\n")
     sections: list[tuple[int, str, Layout]] = []
     for start, stop in pairwise((0, *starts, len(lines))):
-        part = "\n".join(lines[start:stop])
+        part = "\n".join(lines[start:stop]) + ("\n" if stop < len(lines) else "")
         try:
             layout = find_layout(part)
         except InputError:
@@ -124,7 +126,7 @@ def _sections(text: str) -> list[tuple[int, str, Layout]]:
         if layout and (not sections or any(one.name for one in layout.header.channels)):
             sections.append((start, part, layout))
         elif sections:
-            sections[-1] = (sections[-1][0], f"{sections[-1][1]}\n{part}", sections[-1][2])
+            sections[-1] = (sections[-1][0], sections[-1][1] + part, sections[-1][2])
     return sections or [(0, text, find_layout(text))]
 
 
@@ -134,11 +136,9 @@ def _single_column(text: str, decimal: DecimalStyle | None) -> Block:
     if start is None:
         raise InputError(NO_READINGS)
 
-    def read(_: Sequence[int]) -> Readings:
-        style, rows = decimal or decimal_style(cells[start:]), enumerate(cells[start:], start + 1)
-        return Readings([np.array([parse_reading(line, cell, style) for line, cell in rows])])
-
-    return Block([Channel(" ".join(cells[max(start - 2, 0) : start]))], read)
+    body = Piece("\n".join(cells[start:]) + ("\n" if text[-1:].isspace() else ""), start + 1)
+    channel = Channel(" ".join(cells[max(start - 2, 0) : start]))
+    return Block([channel], Rows([body], 1, Dialect("\t", decimal)).read)
 
 
 def read_plain(text: str, decimal: DecimalStyle | None, *, is_half: bool = False) -> list[Block]:

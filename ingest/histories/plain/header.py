@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from shearbase.ingest.header_rows import is_units_row, spanned
-from shearbase.ingest.histories.plain.cells import (
+from shearbase.ingest.histories.cells import (
     WHITESPACE,
     filled_width,
     is_number,
@@ -13,12 +13,16 @@ from shearbase.ingest.histories.plain.cells import (
     uncommented,
 )
 from shearbase.ingest.histories.recording import Channel
-from shearbase.ingest.histories.words import names_a_channel, names_a_place
+from shearbase.ingest.histories.words import (
+    is_note,
+    is_preamble_key,
+    names_a_channel,
+    names_a_place,
+)
 
 _QUOTED_NAMES = re.compile(r'(\s*"[^"]*"){2,}\s*')
 _NAME_WITH_UNIT = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")
 _WORDS_UP_TO_UNIT = re.compile(r"\S.*?[)\]]|\S+")
-_KEY = re.compile(r".*[:=]|(test|specimen|project|operator|date|file|title|note|comment).*", re.I)
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,8 @@ def _labels_columns(cells: list[str], width: int, is_aligned: bool) -> bool:
         return False
     if not is_aligned and len(cells) != width:
         return False
-    is_pair = len(cells) == 2 and bool(cells[0])
-    return not is_pair or (names_a_place(cells[1]) and not _KEY.fullmatch(cells[0]))
+    is_key = cells[0].endswith((":", "=")) or is_preamble_key(cells[0])
+    return len(cells) > 2 or not cells[0] or (names_a_place(cells[1]) and not is_key)
 
 
 def _names_line(rows: dict[int, list[str]], width: int) -> int:
@@ -86,7 +90,7 @@ def read_header(
     names = rows.get(line, [])
     if len(names) == filled - 1 and re.match(r'"1"\s+[^"]', first_reading):
         names = ["index", *names]  # R numbers its rows, and gives them no header.
-    elif len(names) == width + 1 and names[-1].lower().startswith(("comment", "remark", "note")):
+    elif len(names) == width + 1 and is_note(names[-1]):
         names = names[:-1]
     top = line
     while rows.get(top - 1):

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from shearbase.data_schema.errors import InputError
-from shearbase.ingest.histories.plain.cells import (
+from shearbase.ingest.histories.cells import (
     WHITESPACE,
     filled_width,
     is_comment,

@@ -1,0 +1,1 @@
+"""Earthquake records, from a folder or the far-field set."""

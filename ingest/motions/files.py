@@ -1,0 +1,140 @@
+"""Where a file's accelerations are. The numbers are read as those of any history."""
+
+import math
+import re
+
+import numpy as np
+
+from shearbase.data_schema.arrays import Floats
+from shearbase.data_schema.errors import InputError
+from shearbase.ingest.histories.cells import WHITESPACE, is_number, loose_number, sampled_rows
+from shearbase.ingest.histories.channels import named_terms
+from shearbase.ingest.histories.plain.blocks import read_plain
+from shearbase.ingest.histories.recording import Block
+from shearbase.ingest.histories.rows import Dialect, Piece, Rows
+
+LIST = "components.csv"
+_HEAD_LINES = 200
+_NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
+# PEER's two AT2 headers, the European agencies' keys, and a bare line of the count and the step.
+_COUNT = re.compile(r"\b(?:NPTS|NDATA)\s*[=:]\s*(\d+)", re.I)
+_STEP = re.compile(rf"\b(?:DT|SAMPLING_INTERVAL_S)\s*[=:]\s*({_NUMBER})", re.I)
+_COUNT_AND_STEP = re.compile(r"\s*(\d{2,})[\s,;]+(0?[.,]0\d+)(?:[\s,]+NPTS[\s,]+DT.*|\s*)", re.I)
+_UPWARD = r"UP|U|U-?D\d?|DWN|DN|DOWN|V|VER|VRT|VERT|VERTICAL|Z|[BEH][GHLN]Z"
+_VERTICAL_NAME = re.compile(rf"((?<![a-z])({_UPWARD})|DWN|VRT)$|[BH][GHLN]Z(\W|_|$)", re.I)
+# An AT2 file's second line ends with its component, and then perhaps its station in brackets.
+_VERTICAL_AT2 = re.compile(rf",\s*({_UPWARD}|\w\wZ|Z\w\w)\s*(\(.*\))?\s*$", re.I)
+_VERTICAL_KEY = re.compile(
+    rf"\b(comp\w*|stream|channel|orientation)\W+({_UPWARD})\s*$", re.I | re.M
+)
+_ACCELERATION = re.compile(r"acc|beschl|\bg\b|\bgal\b|/\s*s(ec)?\s*(\^?2|²|/\s*s)|^a\b", re.I)
+_INTEGRATED = re.compile(r"(?<![a-z])(vel(ocity)?|dis(p|placement)?|[vd]t2)(?![a-z])", re.I)
+_IN_G = re.compile(r"units( of|:)? g\b|[(\[]g[)\]]", re.I)
+# The largest that has been recorded is about 4 g.
+_MOST_G = 5
+
+
+def _is_data(line: str) -> bool:
+    cells = re.split(r'[\s,;"]+|(?<=\d)-', line.strip(' \t",;'))
+    return all(map(is_number, cells)) and not _COUNT_AND_STEP.fullmatch(line)
+
+
+def _head(text: str) -> list[str]:
+    lines = text[: 1000 * _HEAD_LINES].split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    return lines[: next((at for at, line in enumerate(lines) if _is_data(line)), 0)]
+
+
+def why_not_horizontal(name: str, component: str, text: str) -> str | None:
+    """Why a file is no horizontal acceleration, by its name and its header."""
+    head = _head(text)
+    header = "\n".join(head)
+    if _VERTICAL_NAME.search(component) or _VERTICAL_KEY.search(header):
+        return "vertical"
+    if len(head) > 2 and _VERTICAL_AT2.search(head[1]):
+        return "vertical"
+    if (_INTEGRATED.search(header) or _INTEGRATED.search(name)) and not _ACCELERATION.search(
+        header
+    ):
+        return "velocity or displacement"
+    return None
+
+
+def _step_of(times: Floats) -> float | None:
+    """None where the column is no clock."""
+    steps = np.diff(times)
+    if len(steps) < 2 or np.mean(steps > 0) < 0.9:
+        return None
+    dt = float(times[-1] - times[0]) / len(steps)
+    if not np.abs(times - times[0] - dt * np.arange(len(times))).max() <= 0.4 * dt:
+        at = int(np.nan_to_num(np.abs(np.diff(steps)), nan=np.inf).argmax()) + 1
+        raise InputError(
+            f"the time step changes at {times[at]:g} s. Give evenly spaced, rising times."
+        )
+    return dt
+
+
+def _acceleration_column(block: Block, others: list[int], column: str) -> int:
+    if column:
+        found = [at for matches in named_terms(block.channels, column) for at in matches]
+    else:
+        titles = {at: f"{block.channels[at].title} {block.channels[at].unit_text}" for at in others}
+        found = (
+            others if len(others) == 1 else [a for a in others if _ACCELERATION.search(titles[a])]
+        )
+    if len(found) != 1:
+        raise InputError(
+            f"it has {len(others)} columns of values, and nothing says which is the acceleration. "
+            f"Give its position from 1 under `column` in {LIST}."
+        )
+    return found[0]
+
+
+def _is_wrapped(values: Floats, width: int) -> bool:
+    """One series that runs along the lines is smoother that way than down the columns."""
+    along, down = np.diff(values), values[width:] - values[:-width]
+    return bool(len(values) % width or np.nanmean(along**2) < 0.7 * np.nanmean(down**2))
+
+
+def accelerations_in(text: str, dt_s: float | None, column: str = "") -> tuple[Floats, float]:
+    """The values and their step in seconds. `dt_s` and `column` come from the folder's list."""
+    head = _head(text)
+    header = "\n".join(head)
+    bare = next(filter(None, map(_COUNT_AND_STEP.fullmatch, head)), None)
+    count, step = (
+        bare.groups()
+        if bare
+        else (m and m[1] for m in (_COUNT.search(header), _STEP.search(header)))
+    )
+    # Fixed-width columns run together at a minus sign.
+    text = re.sub(r"(?<=\d)-(?=\d*\.\d)", " -", text)
+    body = Piece(text, 1).after(len(header) + bool(head))
+    delimiter, sample = sampled_rows(body.text)
+    first_lines = body.text[:2000].split("\n")[:-1]
+    if delimiter == "," and all(line.count(",") == 1 and "." not in line for line in first_lines):
+        delimiter, sample = "", []  # Decimal commas, in a value a line.
+    width = len(sample[0]) if sample else 1
+    rows = Rows([body], width, Dialect(delimiter or WHITESPACE), filled=0)
+    values = rows.in_reading_order()
+    own = _step_of(values[::width]) if width > 1 else None
+    if own or column or (width > 1 and not count and not _is_wrapped(values, width)):
+        # Blank lines keep the numbers of the others where a bare count line stood.
+        block = read_plain("\n" * len(head) + body.text if bare else text, None, is_half=True)[0]
+        others = list(range(bool(own), len(block.channels)))
+        values = block.read([_acceleration_column(block, others, column)]).columns[0]
+    if count and (len(values) < int(count) or values[int(count) :].any()):
+        raise InputError(
+            f"its header counts {count} values, and it holds {len(values)}. Copy it again."
+        )
+    steps = [one for one in (own, step and loose_number(step), dt_s) if one]
+    if not steps:
+        raise InputError(
+            "it has no column of times, and no header that gives a step. For one value a line, "
+            f"list the file with its dt_s in {LIST}."
+        )
+    if not math.isclose(steps[0], steps[-1], rel_tol=0.01):
+        raise InputError(
+            f"its own time step is {steps[0]:g} s, not {steps[-1]:g}. Make them agree."
+        )
+    if _IN_G.search(header) and (peak := np.abs(values).max()) > _MOST_G:
+        raise InputError(f"its peak is {peak:.4g} g, which no ground reaches. Correct its unit.")
+    return values[: int(count or len(values))], dt_s or steps[0]
