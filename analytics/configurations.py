@@ -16,7 +16,8 @@ _CONFIGURATION = (
     *(
         "system sheathing_mils sheathing_nominal_thickness_mm sheathing_sides "
         "sheathing_orientation framing_mils screw_size edge_spacing_mm blocking strap_mils "
-        "strap_width_mm strap_count panels track_mils openings finish modification"
+        "strap_width_mm strap_count panels track_mils openings finish modification "
+        "sheathing_position storeys"
     ).split(),
     *(f"{part}_nominal_fy_mpa" for part in STEEL_PARTS),
 )
@@ -56,6 +57,8 @@ def _configuration(values: tuple[Any, ...]) -> Text:
         worded("{system:term}", system=wall["system"]) if wall["system"] else None,
         _sheathing(wall),
         "both sides" if wall["sheathing_sides"] == 2 else None,
+        "centre-sheathed" if wall["sheathing_position"] == "centre" else None,
+        f"{wall['storeys']} storeys" if (wall["storeys"] or 1) > 1 else None,
         "perpendicular" if wall["sheathing_orientation"] == "perpendicular" else None,
         stated("{} mil framing", "framing_mils"),
         stated("No. {}", "screw_size"),

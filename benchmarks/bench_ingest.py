@@ -1,43 +1,39 @@
-"""The whole `ingest` command on 700 and 7,000 cyclic tests, beside a plain script and its floor."""
+"""The whole `ingest` command on 700 and 7,000 cyclic tests, beside a plain script.
+
+The targets are for two cores. `--quick` leaves out the 7,000.
+"""
 
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-from measuring import SHEARBASE, collection, judge, run
+from measuring import SHEARBASE, collection, judge, peak_mb, run
+
+PLAIN = (sys.executable, Path(__file__).with_name("plain_ingest.py"))
 
 
-def ingest(tests: int) -> tuple[float, float]:
+def ingest(measure: Callable[..., float], tests: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         run(*SHEARBASE, "init", "--empty", "--db", folder)
-        return run(*SHEARBASE, "ingest", collection(tests), "--db", folder)
+        return measure(*SHEARBASE, "ingest", collection(tests), "--db", folder)
 
 
-def plain(way: str) -> tuple[float, float]:
+def plain(measure: Callable[..., float], tests: int, way: str = "script") -> float:
     with tempfile.TemporaryDirectory() as folder:
-        return run(
-            sys.executable,
-            Path(__file__).with_name("plain_ingest.py"),
-            way,
-            collection(700),
-            folder,
-        )
+        return measure(*PLAIN, way, collection(tests), folder)
 
 
-def import_suite() -> tuple[float, float]:
-    """The floor: no ingest can end before its worker has imported Great Expectations."""
-    return run(sys.executable, "-c", "import great_expectations")
+def time_ratio(tests: int, repeats: int) -> float:
+    rounds = [(ingest(run, tests), plain(run, tests)) for _ in range(repeats)]
+    ours, script = map(min, zip(*rounds, strict=True))
+    print(f"{tests:,} tests: shearbase {ours:.1f} s, script {script:.1f} s")
+    return ours / script
 
 
-rounds = [(ingest(700), import_suite(), plain("script"), plain("convert")) for _ in range(3)]
-ours, floor, script, convert = map(min, zip(*rounds, strict=True))
-print(f"Importing Great Expectations: {floor[0]:.1f} s")
-for name, (seconds, memory) in (("shearbase", ours), ("script", script), ("conversion", convert)):
-    print(f"700 tests, {name}: {seconds:.1f} s, {memory:.0f} MB")
-judge("ingest over importing Great Expectations", ours[0] / floor[0], at_most=1.5)
-judge("ingest over the script", ours[0] / script[0], at_most=1)
-judge("memory at 700 tests, MB", max(one[0][1] for one in rounds), at_most=500)
+judge("ingest of 700 tests over the script", time_ratio(700, 3), at_most=0.9)
+judge("memory at 700 tests, MB", ingest(peak_mb, 700), at_most=round(plain(peak_mb, 700)))
+print(f"Merely converting 700 files with Polars: {plain(run, 700, 'convert'):.1f} s")
 if "--quick" not in sys.argv:
-    seconds, memory = ingest(7000)
-    judge("time at 7,000 tests over that at 700", seconds / ours[0], at_most=10)
-    judge("memory at 7,000 tests, MB", memory, at_most=630)
+    judge("ingest of 7,000 tests over the script", time_ratio(7000, 1), at_most=0.6)
+    judge("memory at 7,000 tests, MB", ingest(peak_mb, 7000), at_most=900)

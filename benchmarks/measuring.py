@@ -22,30 +22,45 @@ def best_seconds(work: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
-def _resident_mb(pid: int) -> float:
-    """Of a process and all below it, on Linux."""
+def _held_mb(pid: int) -> float:
+    """The PSS of a process and all below it, on Linux: a page that they share counts once."""
     total = 0.0
     with suppress(OSError):
-        total = (
-            int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
-        )
+        lines = Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
+        total = sum(int(line.split()[1]) for line in lines if line.startswith("Pss:")) * 1024 / 1e6
         for children in Path(f"/proc/{pid}/task").glob("*/children"):
-            total += sum(_resident_mb(int(child)) for child in children.read_text().split())
+            total += sum(_held_mb(int(child)) for child in children.read_text().split())
     return total
 
 
-def run(*command: object) -> tuple[float, float]:
-    """Seconds, and the most memory in MB that the command and its workers held together."""
-    start, peak = time.perf_counter(), 0.0
+def _watch(command: tuple[object, ...], watch: Callable[[subprocess.Popen], float]) -> float:
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(list(map(str, command)), stdout=log, stderr=log)
-        while process.poll() is None:
-            peak = max(peak, _resident_mb(process.pid))
-            time.sleep(0.1)
-        if process.returncode:
+        seen = watch(process)
+        if process.wait():
             log.seek(0)
             sys.exit(log.read())
-    return time.perf_counter() - start, peak
+    return seen
+
+
+def run(*command: object) -> float:
+    """Seconds."""
+    start = time.perf_counter()
+    _watch(command, subprocess.Popen.wait)
+    return time.perf_counter() - start
+
+
+def peak_mb(*command: object) -> float:
+    """The most that a command and its workers hold together. Sampling it would spoil a timing."""
+
+    def sample(process: subprocess.Popen) -> float:
+        peak = 0.0
+        while process.poll() is None:
+            peak = max(peak, _held_mb(process.pid))
+            time.sleep(0.02)
+        return peak
+
+    return _watch(command, sample)
 
 
 def collection(tests: int) -> Path:

@@ -10,7 +10,13 @@ from shearbase.dashboard.display import plain_sentence
 
 _SECTIONS = {
     "": {"overview": "Overview"},
-    "Tests": {"explore": "Explore", "test": "Test", "import": "Import", "review": "Review"},
+    "Tests": {
+        "explore": "Explore",
+        "test": "Test",
+        "import": "Import",
+        "edit": "Edit",
+        "review": "Review",
+    },
     "Factors": {
         "calibration": "Calibration",
         "tables": "Code tables",
@@ -21,9 +27,11 @@ _SECTIONS = {
     "Reports": {"report": "Report", "runs": "Runs"},
     "Tools": {"reduce": "Reduce a file", "sql": "SQL"},
 }
+# These pages ignore the filters, so they do not show them.
+_UNFILTERED = ("import", "buildings", "runs", "reduce", "sql")
 
 st.set_page_config(page_title="shearbase", layout="wide")
-st.html("<style>.stMainBlockContainer { padding: 4rem 2.5rem 3rem; }</style>")
+st.html(Path(__file__).parent / "templates" / "style.css")
 views = Path(__file__).parent / "views"
 page = st.navigation(
     {
@@ -34,8 +42,8 @@ page = st.navigation(
 )
 link.read_address()
 try:
-    sidebar.draw()
+    sidebar.draw(has_filters=page.url_path not in _UNFILTERED)
     page.run()
 except ShearbaseError as error:
     plain_sentence(error.message)
-link.write_address()
+link.write_address(keeps_upload=page.url_path == "import")

@@ -10,6 +10,8 @@ import streamlit as st
 from shearbase import InputError
 
 _WIDGET = "widget:"
+# The Import page sets this in the address itself. It is no part of a view.
+_UPLOAD = "upload"
 
 
 def _view() -> dict[str, list[str]]:
@@ -19,18 +21,24 @@ def _view() -> dict[str, list[str]]:
 
 def read_address() -> None:
     """Streamlit empties the address on a change of page, so an empty one changes nothing."""
-    address = {key: st.query_params.get_all(key) for key in st.query_params}
+    address = {key: st.query_params.get_all(key) for key in st.query_params if key != _UPLOAD}
     if address and address != st.session_state.get("address"):
         for key in {*address, *_view()}:
             put(key, address.get(key, []))
         st.session_state["address"] = address
 
 
-def write_address() -> None:
+def write_address(*, keeps_upload: bool = False) -> None:
     view = {key: values for key, values in _view().items() if values}
-    if view != {key: st.query_params.get_all(key) for key in st.query_params}:
-        st.query_params.from_dict(view)
-    st.session_state["address"] = view
+    address = {key: st.query_params.get_all(key) for key in st.query_params}
+    own = {_UPLOAD: address[_UPLOAD]} if keeps_upload and _UPLOAD in address else {}
+    if own | view != address:
+        st.query_params.from_dict(own | view)
+    st.session_state["address"] = {key: view[key] for key in view if key != _UPLOAD}
+
+
+def get(key: str) -> list[str]:
+    return list(_view().get(key, []))
 
 
 def put(key: str, values: list[str]) -> None:
@@ -87,8 +95,13 @@ def switch(label: str, key: str, default: bool = False) -> bool:
     return chosen
 
 
-def number(label: str, key: str, step: float = 0.01) -> float | None:
-    """Blank leaves the value to the API."""
+def text(label: str, key: str, placeholder: str) -> str:
+    typed = _drawn(key, ",".join(get(key)), st.text_input, label, placeholder=placeholder).strip()
+    _view()[key] = [typed] if typed else []
+    return str(typed)
+
+
+def _number_in_link(key: str) -> float | None:
     try:
         start = float(_view()[key][0]) if _view().get(key) else None
         if not math.isfinite(start or 0):
@@ -98,9 +111,29 @@ def number(label: str, key: str, step: float = 0.01) -> float | None:
         raise InputError(
             f"The link gives {key} a value that is no number. Reload to go on without it."
         ) from None
+    return start
+
+
+def limit(label: str, key: str, factor: float) -> str:
+    """Shown times `factor`, and stored without, so that a change of units moves no limit."""
+
+    def store() -> None:
+        typed = st.session_state[_WIDGET + key]
+        _view()[key] = [] if typed is None else [f"{typed / factor:.12g}"]
+
+    stored = _number_in_link(key)
+    st.session_state[_WIDGET + key] = None if stored is None else float(f"{stored * factor:.10g}")
+    st.number_input(
+        label, value=None, format="%g", placeholder="any", key=_WIDGET + key, on_change=store
+    )
+    return "" if stored is None else f"{stored:.12g}"
+
+
+def number(label: str, key: str, step: float = 0.01) -> float | None:
+    """Blank leaves the value to the API."""
     chosen: float | None = _drawn(
         key,
-        start,
+        _number_in_link(key),
         st.number_input,
         label,
         value=None,

@@ -1,4 +1,4 @@
-"""The one set of filters that serves every page."""
+"""The one set of filters that serves every page that analyses tests."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import polars as pl
 import streamlit as st
 
 import shearbase
-from shearbase.dashboard import link
+from shearbase.dashboard import link, ranges
 from shearbase.data_schema.designations import (
     nominal_spacing_mm,
     spacing_designation,
@@ -76,6 +76,7 @@ _FILTERS: dict[str, tuple[str, Callable[[str], str]]] = {
     "edge_spacing_mm": ("Screw spacing", _by_number(_spacing_name)),
     "protocol": ("Protocol", term_title),
     "program": ("Program", str),
+    "failure_class": ("Failure mode", term_title),
 }
 
 
@@ -106,16 +107,18 @@ def _watch(known: int) -> None:
 
 
 def _clear() -> None:
-    for key in (*_FILTERS, "aspect_ratio", "blocking"):
+    for key in (*_FILTERS, "failure_mode", "aspect_ratio", "blocking", *ranges.KEYS):
         link.put(key, [])
 
 
-def _conditions(values: dict[str, list[str]]) -> list[str]:
+def _conditions(values: dict[str, list[str]], units: str) -> list[str]:
     chosen = {
         name: link.many(label, name, values[name], names)
         for name, (label, names) in _FILTERS.items()
     }
     conditions = list(conditions_of({name: texts for name, texts in chosen.items() if texts}))
+    if words := link.text("Failure description contains", "failure_mode", "Any text"):
+        conditions.append(f"failure_mode~{words}")
     if (
         aspect := link.one("Aspect ratio", "aspect_ratio", list(_ASPECTS), _ASPECTS.__getitem__)
     ) != "any":
@@ -126,10 +129,22 @@ def _conditions(values: dict[str, list[str]]) -> list[str]:
         )
     ) != "all":
         conditions.append("blocking=yes" if blocking == "blocked" else "blocking!=yes")
-    return conditions
+    return conditions + ranges.conditions(units)
 
 
-def draw() -> None:
+def _switches(database: shearbase.Database) -> tuple[bool, bool]:
+    """Whether simulated tests are included, and whether those in doubt count."""
+    origins = set(database.table("sources")["origin"])
+    has_doubts = database.table("flags").height + database.table("decisions").height > 0
+    return (
+        "simulated" in origins
+        and link.switch("Include simulated tests", "simulated", "measured" not in origins),
+        has_doubts and link.switch("Count tests in doubt", "doubtful"),
+    )
+
+
+def draw(*, has_filters: bool = True) -> None:
+    """Filters that are not drawn stay in the link, for the next page that has them."""
     newest = shearbase.open_database()
     dates = dict(
         newest.snapshots()
@@ -150,18 +165,17 @@ def draw() -> None:
             _watch(newest.snapshot)
         identity = (newest.path, int(number), dates[number])
         database, values, order = _open(*identity)
-        origins = set(database.table("sources")["origin"])
         with top:
             units = link.one("Units", "units", ["si", "us"], str.upper, as_buttons=True)
             link.pin("units", units)  # Never an empty address, to which Back could not return.
-            includes = "simulated" in origins and link.switch(
-                "Include simulated tests", "simulated", "measured" not in origins
+        if not has_filters:
+            st.session_state["context"] = Context(
+                database, database.select(), units, identity, order
             )
-            is_lenient = database.table("flags").height + database.table(
-                "decisions"
-            ).height > 0 and link.switch("Count tests in doubt", "doubtful")
+            return
         with filters:
-            conditions = _conditions(values)
+            includes, is_lenient = _switches(database)
+            conditions = _conditions(values, units)
             st.button("Clear filters", on_click=_clear, disabled=not conditions)
         selection = database.select(
             conditions, include_simulated=includes, include_doubtful=is_lenient

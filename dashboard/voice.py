@@ -33,6 +33,8 @@ _CONTROLS = {
     "vocabulary": "The list above",
     "meaning": "what it means, above",
     "sheet": "“Sheet”",
+    "keep": "“Results to keep”",
+    "unit": "“Unit”",
 }
 _PAGES = {
     "review": "the Review page",

@@ -9,6 +9,7 @@ from shearbase.data_schema.units import tidy
 Record = dict[str, Any]
 
 STEEL_SYSTEMS = ("steel-sheet", "steel-plate", "burring-holes")
+_SIDES = {"one-face": 1, "both-faces": 2}
 # (total, relative, dimension, scale): relative = total * scale / dimension.
 RELATIVE_PAIRS = (
     ("peak_load_kn", "peak_shear_kn_per_m", "length_mm", 1000.0),
@@ -50,6 +51,8 @@ def complete(given: Record) -> Record:
     record.setdefault("origin", "measured")
     if record.get("system") in STEEL_SYSTEMS:
         record.setdefault("sheathing_material", "steel")
+    if faces := _SIDES.get(record.get("sheathing_position", "")):
+        record.setdefault("sheathing_sides", faces)
     _complete_designations(record)
     for prefix in ("positive_", "negative_", ""):
         complete_pairs(record, record, prefix)

@@ -85,7 +85,13 @@ def describe_problems(problems: Iterable[Problem]) -> list[Text]:
 class ValidationError(InputError):
     """A table was refused; `problems` lists every fault, one for each row that has it."""
 
-    def __init__(self, file: str, problems: Iterable[Problem], has_valid: bool = True) -> None:
+    def __init__(
+        self,
+        file: str,
+        problems: Iterable[Problem],
+        has_valid: bool = True,
+        hints: Iterable[str] = (),
+    ) -> None:
         self.problems = tuple(sorted(problems, key=lambda problem: problem.row))
         lines = ["\n  " + line for line in describe_problems(self.problems)]
         if not has_valid:
@@ -95,7 +101,7 @@ class ValidationError(InputError):
         else:
             closing = worded("\nCorrect them[[, or pass {@keep_valid} to store the other tests]].")
         heading = f"{file} has {len(lines)} problem(s), and nothing was stored:"
-        super().__init__(Text(heading, *lines, closing))
+        super().__init__(Text(heading, *lines, closing, *("\n" + hint for hint in hints)))
 
 
 def nearest(name: str, valid: Iterable[str]) -> str:

@@ -38,7 +38,7 @@ _RELATIONS = {
     **{"!=": "is not", ">=": "≥", "<=": "≤", "~": "contains", "!~": "does not contain"},
 }
 _LIST_COMMA = re.compile(r"(?<!\\),")
-_BLANK_MEANS = {"blocking": False, "sheathing_sides": 1}
+_BLANK_MEANS = {"blocking": False, "sheathing_sides": 1, "storeys": 1}
 # Half a percent of slack lets 8 ft find a 2440 mm wall, and "<= 2" keep 2440 by 1219.
 _SLACK = {"height_mm": 0.005, "length_mm": 0.005, "aspect_ratio": 0.01}
 

@@ -18,7 +18,7 @@ from shearbase.data_schema.numbers import (
 )
 from shearbase.data_schema.trade_names import gauge_mils, screw_number, split_member
 from shearbase.data_schema.units import Unit, require_unit, tidy, unit_symbols
-from shearbase.data_schema.wording import in_file
+from shearbase.data_schema.wording import Quantity, in_file
 
 _SCREW_PREFIX = re.compile(r"^(#|no\.?|n°|nr\.?)\s*", re.IGNORECASE)
 _SCHEDULE = re.compile(r"([\d.,]+)\s*([a-z\"″”.]*)\s*/\s*([\d.,]+|-)\s*([a-z\"″”.]*)", re.I)
@@ -69,6 +69,14 @@ def canonical_term(field: Field, text: str) -> str:
     return _terms(field).get(spelling_key(text), text)
 
 
+def terms_within(field: Field, text: str) -> list[str]:
+    """The vocabulary's terms that a longer text spells out, in whole words."""
+    words = re.findall(r"[^\W_]+", text.casefold())
+    runs = {"".join(words[at:end]) for at in range(len(words)) for end in range(at + 1, at + 5)}
+    found = (term for key, term in _terms(field).items() if key in runs and len(key) > 2)
+    return list(dict.fromkeys(found))
+
+
 def named_protocol(text: str) -> str | None:
     """The cyclic protocol that `text` names, such as CUREE."""
     return _NAMED_PROTOCOLS.get(spelling_key(text))
@@ -111,6 +119,11 @@ def _parse_measure(field: Field, text: str, unit: Unit | None, style: DecimalSty
             raise InputError("this is no steel designation; give it as a nominal thickness.")
         return mils
     return number * unit.factor / stored.factor
+
+
+def out_of_range(field: Field, limits: Quantity | str) -> str:
+    said = "{label} must be from {limits}; check the value and its unit."
+    return problem("out-of-range", said, label=field.label.lower(), limits=limits)
 
 
 def _parse_boolean(text: str) -> bool:

@@ -45,6 +45,26 @@ SHEATHING_MATERIALS = _terms(
     fiberboard="fibreboard",
     other="",
 )
+SHEATHING_POSITIONS = _terms(
+    one_face="one side|single sided|single|one|1",
+    both_faces="both sides|two sides|double sided|double sheathed|double|both|two|2",
+    centre="center|central|middle|mid-ply|centre sheathed|center sheathed",
+)
+# Each spelling is also sought within a failure mode's free text.
+FAILURE_CLASSES = _terms(
+    screw_pull_through="pull-through|pull-thru|pull-over|pulled through",
+    screw_pull_out="pull-out|pulled out|screw tilting|screw withdrawal",
+    screw_shear="screw fracture|screws sheared|fastener shear|fastener fracture",
+    edge_tear_out="tear-out|tore out|edge tearing|sheet tearing|bearing",
+    sheathing_buckling="sheet buckling|shear buckling|plate buckling|panel buckling",
+    stud_failure="stud buckling|chord buckling|chord failure|stud crushing|stud damage",
+    track_failure="track buckling|track uplift|track bending|track damage",
+    anchorage="hold-down|anchor",
+    strap_yielding="strap yield|brace yield",
+    strap_fracture="strap rupture|brace fracture|net section",
+    combined="mixed|several",
+    other="",
+)
 ORIENTATIONS = _terms(parallel="vertical", perpendicular="horizontal")
 
 TRUE_WORDS = ("yes", "y", "true", "1", "blocked", "full", "x", "strap", "flat strap", "solid")

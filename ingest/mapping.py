@@ -80,11 +80,14 @@ class HistoryMapping(HistoryFormat):
     column: str | None = None
     pattern: str | None = None
     link: LinkTable | None = None
+    by_specimen: bool = False
+    files: dict[str, str] = field(default_factory=dict, hash=False)
     records: dict[str, str | int] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        if sum(way is not None for way in (self.column, self.pattern, self.link)) > 1:
-            raise InputError("give only one of column, pattern and link.")
+        ways = (self.column, self.pattern, self.link, self.by_specimen or None)
+        if sum(way is not None for way in ways) > 1:
+            raise InputError("give only one of column, pattern, link and by_specimen.")
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,10 @@ class TableMapping(Strict):
     decimal: Literal["point", "comma"] | None = None
     date_order: DateOrder | None = None
     extras: tuple[str, ...] = ()
+    skip_rows: tuple[int, ...] = ()
+    confirmed: tuple[str, ...] = ()
+    system_from_sheathing: bool = False
+    modified: dict[str, tuple[str, ...]] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     constants: dict[str, str | bool | int | float | date] = field(default_factory=dict)

@@ -15,6 +15,7 @@ _OPTIONS = {
     "load_ratios": "load-ratio",
     "methods": "method",
     "timeout_seconds": "timeout",
+    "values": "set",
 }
 
 

@@ -42,3 +42,11 @@ def study(tmp_path):
     shearbase.init_database(tmp_path / "db")
     (tmp_path / "inbox").mkdir()
     return write(tmp_path / "study.toml", 'database = "db"', 'inbox = "inbox"', CASE)
+
+
+@pytest.fixture
+def page():
+    from browsing import new_page
+
+    with new_page() as tab:
+        yield tab

@@ -14,6 +14,10 @@ from types import SimpleNamespace
 
 import polars as pl
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import shearbase
 from agreement import (
     assert_rows,
     csv_in,
@@ -24,11 +28,7 @@ from agreement import (
     shows,
     tables_in,
 )
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
 from shaking import record_folder
-
-import shearbase
 from shearbase.cli import cli
 from support import CASE, HEADER, ROOT, history_lines, run, wall_line, write
 
@@ -198,6 +198,17 @@ def ingest(request, _):
     reset()
     tests = shearbase.open_database(copy).ingest(request.argument(request.files.new)).tests
     return Answer(tests, [tests.filter(status="changed")], reset=reset)
+
+
+@view("edit --dry-run", draws=0)
+def edit(request, _):
+    where, _ = request.option("--where", ["program=Lab"]), request.option("--set", "height=9 ft")
+    return Answer(request.database().edit(where, {"height": "9 ft"}, dry_run=True).table)
+
+
+@view("restore --dry-run", draws=0)
+def restore(request, _):
+    return Answer(request.database().restore(request.option("--snapshot", 2), dry_run=True).table)
 
 
 @view("review")

@@ -7,11 +7,11 @@ import shlex
 from pathlib import Path
 
 import pytest
-from agreement import rounds_to
 from streamlit.testing.v1 import AppTest
 
 import shearbase
 import shearbase.dashboard
+from agreement import rounds_to
 from support import rows, write
 
 APP = Path(shearbase.dashboard.__file__).with_name("app.py")

@@ -7,12 +7,12 @@ from itertools import cycle
 import duckdb
 import polars as pl
 import pytest
-from agreement import assert_rows, csv_in, is_in_csv, is_in_json, json_in, shows, table_in
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 import shearbase
 import shearbase.db.sql
+from agreement import assert_rows, csv_in, is_in_csv, is_in_json, json_in, shows, table_in
 from shearbase.data_schema.tables import SCHEMAS
 from support import run
 

@@ -1,6 +1,5 @@
 """Energy, secant stiffness and equivalent damping of each cycle."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from shearbase.analytics.curves.excursions import Excursion
 from shearbase.data_schema.arrays import Floats
 
 Indexes = NDArray[np.intp]
+Arrays = dict[str, NDArray[Any]]
 
 
 def _closing_work(d: Floats, work: Floats, sign: int, tips: Indexes, stops: Indexes) -> Floats:
@@ -22,10 +22,8 @@ def _closing_work(d: Floats, work: Floats, sign: int, tips: Indexes, stops: Inde
     return np.asarray(work[after] - overshoot * (work[after] - work[after - 1]))
 
 
-def measure_cycles(
-    curve: Curve, excursions: list[Excursion], signs: list[int]
-) -> list[dict[str, Any]]:
-    """One row a complete cycle.
+def measure_cycles(curve: Curve, excursions: list[Excursion], signs: list[int]) -> Arrays:
+    """Columns with one row a complete cycle, or none.
 
     With the tip-to-tip ranges dF in kN and dD in mm, and the loop's area E in J, the secant
     stiffness is dF / dD and the damping ratio is E / (4 pi Es) = 2 E / (pi dF dD), where Es is the
@@ -43,7 +41,7 @@ def measure_cycles(
     ):
         pairs.pop()  # A last return to zero is half a cycle.
     if not pairs:
-        return []
+        return {}
     starts, outs, backs = np.array([(out.start, out.end, back.end) for out, back in pairs]).T
     sign = pairs[0][0].sign
     closed = (
@@ -54,21 +52,12 @@ def measure_cycles(
     energy = np.diff(closed, prepend=work[starts[0]])
     travel, swing = sign * (d[outs] - d[backs]), sign * (f[outs] - f[backs])
     spans = np.column_stack(((starts + outs) // 2, backs + 1)).ravel()
-    columns = {
+    return {
+        "cycle": np.arange(1, len(pairs) + 1),
+        "is_primary": np.array([a.is_primary or (is_reversed and b.is_primary) for a, b in pairs]),
         "amplitude_mm": travel / 2 if is_reversed else sign * d[outs],
         "peak_force_kn": np.maximum.reduceat(np.abs(np.append(f, 0)), spans)[::2],
         "energy_j": energy,
         "secant_stiffness_kn_per_mm": swing / travel,
         "equivalent_damping": 2 * energy / (np.pi * np.where(swing > 0, swing, np.nan) * travel),
     }
-    return [
-        {"cycle": number, "is_primary": out.is_primary or (is_reversed and back.is_primary)}
-        | {
-            name: value
-            for name, value in zip(columns, values, strict=True)
-            if not math.isnan(value)
-        }
-        for number, ((out, back), values) in enumerate(
-            zip(pairs, np.array(list(columns.values())).T.tolist(), strict=True), 1
-        )
-    ]

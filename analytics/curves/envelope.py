@@ -47,9 +47,9 @@ def push_of(curve: Curve, excursion: Excursion) -> Push:
     last = len(x) - 1 if excursion.is_last else _tip(x[: turn + 4], y[: turn + 4], curve.noise)
     is_kept = (x >= front)[: max(top, last) + 1]
     is_kept[top] = True
-    stopped = int(np.argmax(front >= 0.998 * excursion.reach - 3 * curve.noise))
+    stopped = int((front >= 0.998 * excursion.reach - 3 * curve.noise).argmax())
     gain = float(y[top] - y[stopped]) if top > stopped else 0.0
-    kept = np.flatnonzero(is_kept)
+    kept = is_kept.nonzero()[0]
     return Push(front[kept], y[kept], int(kept.searchsorted(top)), gain)
 
 
@@ -106,8 +106,8 @@ def _rejoining(x: Floats, y: Floats, start: tuple[float, float]) -> int:
     Past its peak, a wall may reload to its largest load before it is back on the envelope.
     """
     top = int(y.argmax())
-    has_broken = np.append(y[top + 1 :] < 0.8 * y[top], True)
-    after = slice(top, top + 1 + int(has_broken.argmax()))
+    broken = (y[top + 1 :] < 0.8 * y[top]).nonzero()[0]
+    after = slice(top, top + 1 + broken[0] if len(broken) else None)
     return top + int(((y[after] - start[1]) / (x[after] - start[0])).argmax())
 
 

@@ -1,5 +1,6 @@
 """The whole reduction of one history."""
 
+import math
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from shearbase.analytics.curves.cleaning import Curve, clean
-from shearbase.analytics.curves.cycles import measure_cycles
+from shearbase.analytics.curves.cycles import Arrays, measure_cycles
 from shearbase.analytics.curves.doubts import doubt_direction, doubt_record, is_hardly_pushed
 from shearbase.analytics.curves.eeep import Parameters, fit_eeep
 from shearbase.analytics.curves.envelope import push_of, thinned, trace_envelope
@@ -33,8 +34,17 @@ class Reduced:
     curve: Curve
     responses: dict[str, dict[str, float]]
     envelopes: dict[str, tuple[Floats, Floats]]
-    cycles: list[dict[str, Any]]
+    cycle_columns: Arrays
     flags: dict[str, Flags]
+
+    @property
+    def cycles(self) -> list[dict[str, Any]]:
+        """As rows, without the values that are undefined."""
+        columns = self.cycle_columns
+        return [
+            {name: value for name, value in zip(columns, row, strict=True) if not math.isnan(value)}
+            for row in zip(*(values.tolist() for values in columns.values()), strict=True)
+        ]
 
     def flag_rows(self) -> list[dict[str, str]]:
         return [
@@ -43,17 +53,23 @@ class Reduced:
             for code, detail in flags.items()
         ]
 
-    def envelope_frame(self) -> pl.DataFrame:
-        """Signed, so that both directions plot as they are."""
+    def envelope_columns(self) -> Arrays:
+        """Signed, so that both directions plot as they are. `direction` holds the sign."""
         parts = []
         for direction, (x, y) in self.envelopes.items():
             kept, sign = thinned(x, y, _ENVELOPE_POINTS), SIGNS[direction]
-            parts.append(
-                ([direction] * len(kept), np.arange(len(kept)), sign * x[kept], sign * y[kept])
-            )
-        directions, *numbers = zip(*parts, strict=True)
-        columns = [[name for part in directions for name in part], *map(np.concatenate, numbers)]
-        return pl.DataFrame(dict(zip(list(SCHEMAS["envelopes"])[1:], columns, strict=True)))
+            signs = np.full(len(kept), sign, np.int8)
+            parts.append((signs, np.arange(len(kept)), sign * x[kept], sign * y[kept]))
+        columns = map(np.concatenate, zip(*parts, strict=True))
+        return dict(zip(list(SCHEMAS["envelopes"])[1:], columns, strict=True))
+
+    def envelope_frame(self) -> pl.DataFrame:
+        return with_directions_named(pl.DataFrame(self.envelope_columns()))
+
+
+def with_directions_named(frame: pl.DataFrame) -> pl.DataFrame:
+    names = {sign: direction for direction, sign in SIGNS.items()}
+    return frame.with_columns(pl.col("direction").replace_strict(names, return_dtype=pl.String))
 
 
 def _loading(excursions: list[Excursion], signs: list[int]) -> str:
@@ -137,7 +153,7 @@ def reduce_history(
         for name in sides[0]
         if name in sides[-1]
     }
-    cycles = measure_cycles(curve, excursions, signs) if "cyclic" in loading else []
+    cycles = measure_cycles(curve, excursions, signs) if "cyclic" in loading else {}
     reduced = Reduced(loading, curve, responses, envelopes, cycles, flags)
     doubt_record(curve, excursions, sides, flags[""])
     _settle_ends(reduced, averaged)

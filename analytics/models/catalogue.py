@@ -17,6 +17,7 @@ ModelLike = str | Path | StrengthModel | Callable[[Wall], float]
 _METHODS: dict[str, StrengthModel] = {
     m.name: m for module in (effective_strip, steel_plate, burring, straps) for m in module.MODELS
 }
+_LEADING = ("s400-us", "s400-canada", "effective-strip", "strap", "strip", "burring-allowable")
 _TABLES = Path(__file__).parent.parent / "data" / "tables"
 
 
@@ -60,3 +61,8 @@ def find_model(model: ModelLike) -> StrengthModel:
     raise InputError(
         f"Unknown model {name!r}. {nearest(name, model_names())} Or give FILE.toml or FILE.py:NAME."
     )
+
+
+def leading_models() -> list[StrengthModel]:
+    """Those that a test is usually held against; the others vary one of these."""
+    return [find_model(name) for name in _LEADING]

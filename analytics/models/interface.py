@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from shearbase.data_schema.checks import require_positive, several
+from shearbase.data_schema.construction import CONSTRUCTION_FIELDS, why_not_plain
 from shearbase.data_schema.errors import InputError, NotApplicableError, require_choice
 from shearbase.data_schema.messages import with_code
 from shearbase.data_schema.registry import TEST_FIELDS
@@ -23,7 +24,6 @@ QUANTITIES = {
 }
 # A 2440 by 1219 mm wall is 2:1, and 6 in is 152.4 mm.
 RANGE_SLACK = 0.01
-_PLAIN_WALL_FIELDS = ("sheathing_sides", "openings", "finish", "modification")
 
 
 class Inputs(dict[str, Any]):
@@ -105,7 +105,7 @@ class StrengthModel:
 
     @property
     def inputs(self) -> list[str]:
-        return list(dict.fromkeys(("system", *self.required, *self.optional, *_PLAIN_WALL_FIELDS)))
+        return list(dict.fromkeys(("system", *self.required, *self.optional, *CONSTRUCTION_FIELDS)))
 
     def evaluate(self, wall: Wall) -> list[Prediction]:
         """Predictions for one wall, strongest first; else `NotApplicableError` with the reason."""
@@ -135,12 +135,8 @@ class StrengthModel:
                     covered=terms(self.systems),
                 )
             )
-        if self.plain_walls_only:
-            if wall.get("sheathing_sides") == 2:
-                raise NotApplicableError("it is sheathed on both sides; the model covers one")
-            for name in _PLAIN_WALL_FIELDS[1:]:
-                if wall.get(name):
-                    raise NotApplicableError(f"it is not a plain wall ({name}: {wall[name]})")
+        if self.plain_walls_only and (reason := why_not_plain(wall)):
+            raise NotApplicableError(reason)
         if missing := [name for name in self.required if wall.get(name) is None]:
             raise NotApplicableError("it lacks " + field_names(missing))
         for name, (low, high) in self.ranges.items():

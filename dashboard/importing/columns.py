@@ -9,7 +9,7 @@ import streamlit as st
 
 from shearbase.curation.draft import FIELDS, Draft
 from shearbase.dashboard import display
-from shearbase.data_schema.errors import Problem
+from shearbase.data_schema.errors import InputError, Problem
 from shearbase.data_schema.messages import as_message
 from shearbase.data_schema.units import require_unit, unit_symbols
 
@@ -20,6 +20,16 @@ _MOST_VALUES = 20
 
 def _title(name: str) -> str:
     return FIELDS[name].label if name in FIELDS else name
+
+
+def row_numbers(typed: str) -> list[int]:
+    """Of `12, 30-32`."""
+    runs = [
+        re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", part) for part in re.findall(r"[^ ,;]+", typed)
+    ]
+    if not all(runs):
+        raise InputError("Write the rows to skip as 12, 30-32.")
+    return [n for run in runs if run for n in range(int(run[1]), int(run[2] or run[1]) + 1)]
 
 
 def understanding(draft: Draft) -> None:

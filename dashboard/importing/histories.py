@@ -20,14 +20,15 @@ from shearbase.output.labels import term_title
 
 _WAYS = {
     "column": "A column names each file",
-    "pattern": "By the specimen's name",
+    "by_specimen": "By the specimen's name",
+    "pattern": "By a pattern",
     "link": "Through a second table",
 }
 _UNITS = {
     "displacement": unit_symbols("length", "drift").split(", "),
     "force": unit_symbols("force", "force per length").split(", "),
 }
-_ON_A_PAGE = 6
+_ON_A_PAGE, _MOST_PICKS = 6, 30
 
 
 def _pick(place: Any, label: str, options: list[str], start: str | None, key: str) -> Any:
@@ -42,6 +43,7 @@ def pairing(draft: Draft, files: list[str], start: dict[str, Any], key: str) -> 
     def relative(path: Path) -> str:
         return Path(os.path.relpath(path, draft.path.parent)).as_posix()
 
+    key += f"-{hash(str(start))}"  # More files may bring a better suggestion.
     first = next((way for way in _WAYS if start.get(way)), "column")
     way = st.radio(
         "How a row finds its history", list(_WAYS), list(_WAYS).index(first), _WAYS.__getitem__,
@@ -58,6 +60,8 @@ def pairing(draft: Draft, files: list[str], start: dict[str, Any], key: str) -> 
         own = draft.table.column_of("history_file")
         named = start.get("column") or (own.header if own else None)
         return found | {"column": _pick(places[1], "Column", headers, named, f"{key}-column")}
+    if way == "by_specimen":
+        return found | {way: True}
     if way == "pattern":
         pattern = start.get("pattern") or "{specimen}.txt"
         return found | {"pattern": places[1].text_input("File name", pattern, key=f"{key}-pattern")}
@@ -114,11 +118,31 @@ def channels(groups: list[HeaderGroup], key: str) -> list[dict[str, Any]]:
     return answers
 
 
+def picks(draft: Draft, files: list[str], key: str) -> dict[str, str]:
+    """By test, the file that the user chose for a row that found none."""
+    left, folder = (
+        list(draft.links.missing)[:_MOST_PICKS],
+        draft.path.parent / draft.mapping.history.folder,
+    )
+    free = [Path(os.path.relpath(draft.folder / f, folder)).as_posix() for f in draft.unused(files)]
+    picked = {}
+    for row in left if free else ():
+        question, place = st.columns([2, 5], vertical_alignment="bottom")
+        question.text(f"Row {row}: {draft.test_ids[row]}")
+        own = f"{key}-file-{row}"
+        if name := place.selectbox("Its history", free, None, key=own, placeholder="None"):
+            picked[draft.test_ids[row]] = name
+    return picked
+
+
 def account(draft: Draft, files: list[str]) -> None:
     links = draft.links
     st.text(f"{len(links.files):,} of {len(draft.table.rows):,} tests have a history.")
     for title, names in (
-        ("Named by a row, but not found", list(links.missing.values())),
+        (
+            "With no file",
+            [f"{draft.test_ids[row]} (no file {n})" for row, n in links.missing.items()],
+        ),
         ("Uploaded, but taken by no row", draft.unused(files)),
         ("Taken by two rows, one of them wrongly", draft.shared()),
     ):

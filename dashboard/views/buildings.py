@@ -126,7 +126,7 @@ def _page(context: sidebar.Context) -> None:
 
 
 st.header("Design and collapse", anchor=False)
-st.caption("The sidebar's filters do not apply here; its units and snapshot do.")
+st.caption("Filters do not apply here; the sidebar's units and snapshot do.")
 try:
     _page(sidebar.context())
 except shearbase.InputError as error:

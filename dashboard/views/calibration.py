@@ -89,7 +89,8 @@ def _by_group(matched: shearbase.Matched, options: dict[str, Any]) -> None:
     except shearbase.InputError as error:
         display.plain_sentence(error.message)
         return
-    for finding in with_code(result.notes, "groups-differ", "groups-alike", "groups-untold"):
+    codes = ("groups-differ", "groups-alike", "groups-untold", "spacings-merged")
+    for finding in with_code(result.notes, *codes):
         display.plain_sentence(finding)
     shown = (by, "walls", "load_model", "n", "pm", "vp", "phi", "phi_low", "phi_high", "verdict")
     columns = display.filled(result.table, (*shown, "verdict_reason"))

@@ -40,7 +40,7 @@ def _findings(
         tests = f"{matched.ratios.height} {kind} from {programs}"
         lines.append(f"{case.name}: {tests}, against {matched.model.title}.")
         result = matched.calibrate(**headline_options(case) | {"methods": case.methods[:1]})
-        lines += with_code(result.notes, "in-sample", "repeated", "influence")
+        lines += with_code(result.notes, "in-sample", "repeated", "suspected-repeats", "influence")
     return found, lines
 
 
@@ -72,7 +72,9 @@ def _factors(context: sidebar.Context) -> None:
     st.markdown(f"{conclusion.QUESTION} {conclusion.METHOD}\n\n*{conclusion.EQUATION}*")
     st.markdown(f"{conclusion.TERMS} {conclusion.BASES}")
     st.dataframe(pl.DataFrame(conclusion.findings_table(findings)[0]).to_arrow(), hide_index=True)
-    st.caption(f"{conclusion.RULE} {conclusion.load_values(findings, load_model_titles())}")
+    st.caption(
+        f"{conclusion.rule(findings)} {conclusion.load_values(findings, load_model_titles())}"
+    )
     for reason in conclusion.reasons(findings):
         st.text(reason)
     st.info(conclusion.conclusion(findings))

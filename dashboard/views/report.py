@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 import shearbase
-from shearbase.dashboard import display, editing, sidebar
+from shearbase.dashboard import built_reports, display, editing, link, sidebar
 from shearbase.reporting.study import Case, Study, default_cases, narrowed, study_text
 
 _CHOICES = ("Every system, as in the default report", "The case on the Calibration page")
@@ -49,11 +49,17 @@ identity = (text, context.database.snapshot)
 if st.button("Build the report", type="primary"):
     (uploads / "study.toml").write_text(text, encoding="utf-8")
     with st.spinner("Calibrating and typesetting"):
-        out = editing.scratch("report", is_fresh=True)
+        out = built_reports.new_folder(context.database.path)
         run = shearbase.report(uploads / "study.toml", out=out, snapshot=context.database.snapshot)
     st.session_state["built"] = (identity, run)
+    link.put("run", [out.name])
 if st.session_state.get("built", (None,))[0] == identity:
     run = st.session_state["built"][1]
+    st.text(
+        "It is listed under Runs until the dashboard stops. Download it to keep it."
+        if built_reports.is_temporary(run.folder)
+        else f"It is listed under Runs, and kept in {run.folder}."
+    )
     inputs = [path for path in uploads.glob("own-*.toml") if path.name in text]
     files = {
         "Download the PDF": ("report.pdf", (run.folder / "report.pdf").read_bytes()),

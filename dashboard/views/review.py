@@ -40,6 +40,8 @@ def _evidence(one: shearbase.Selection, units: str) -> None:
         st.text(f"In snapshot {row['snapshot']}: {row['reason']}")
     for reason in one.review().table.filter(verdict="repeat")["reason"]:
         st.text(f"This is a repeat: {reason}. Accept it if it is a test of its own.")
+    for warning in with_code(one.review().notes, "counts-as-copy", "suspected-repeats"):
+        display.plain_sentence(warning)
     if one.tests["has_history"].item():
         with left:
             try:

@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +20,7 @@ from shearbase.ingest.histories.records import usable_blocks
 from shearbase.ingest.mapping import ROW_SETTINGS, HistoryFormat, Link
 from shearbase.ingest.text_file import read_bytes
 
+Sizes = tuple[float | None, float | None]
 _Question = tuple[tuple[Channel, ...], str]
 _COLUMNS = ("force_column", "displacement_column")
 
@@ -69,52 +69,104 @@ def _is_by_name(choice: object) -> bool:
     return choice is not None and not re.fullmatch(r"[\d\s+-]+", str(choice))
 
 
+@dataclass(frozen=True)
+class Read:
+    """`names` are the mapping's choices of columns, which a header may lack."""
+
+    history: History
+    names: dict[str, object]
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """`question` is set where another row could have given the answer."""
+
+    message: Text
+    question: _Question | None = None
+
+
+def _read(link: Link, sizes: Sizes) -> Read:
+    # A name in the mapping answers for the headers that have it.
+    choices = {key: getattr(link.form, key) for key in _COLUMNS if key not in link.own}
+    names = {key: choice for key, choice in choices.items() if _is_by_name(choice)}
+    force_file = _file(link.force_path, link) if link.force_path else None
+    history = history_of(_file(link.path, link), sizes, force_file, frozenset(names), link.specimen)
+    return Read(history, names)
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that it takes to read one history, in any process and in any order."""
+
+    link: Link
+    sizes: Sizes
+    answers: dict[_Question, Any]
+
+    def attempt(self) -> Read | Refusal:
+        link = self.link
+        try:
+            return _read(link := _answered(link), self.sizes)
+        except UnsettledError as error:
+            key = error.setting
+            question = None if key in link.own else (error.header, key)
+            if question and question in self.answers:
+                form = replace(link.form, **{key: self.answers[question]})
+                return replace(self, link=replace(link, form=form, own=link.own | {key})).attempt()
+            example = f" (As in {link.name}.)" if key in _COLUMNS else ""
+            return Refusal(error.message + example, question)
+        except InputError as error:
+            return Refusal(error.message)
+
+
+def _shared_answers(links: Iterable[Link]) -> dict[_Question, Any]:
+    """A row's answer for a file that several rows share is about its specimen alone."""
+    uses = Counter((link.path, link.form.sheet) for link in links)
+    answers = defaultdict(set)
+    for link in links:
+        if link.own - {"record"} and uses[link.path, link.form.sheet] == 1:
+            with suppress(InputError):
+                for block in open_blocks(_file(link.path, link)):
+                    for key in link.own if any(c.name for c in block.channels) else ():
+                        answers[tuple(block.channels), key].add(getattr(link.form, key))
+    return {question: given.pop() for question, given in answers.items() if len(given) == 1}
+
+
 @dataclass
 class Collection:
+    """What the files have in common. It must `accept` their attempts in the order of the rows."""
+
     links: Iterable[Link]
+    _answers: dict[_Question, Any] | None = None
     _first_refusals: dict[_Question, Text] = field(default_factory=dict)
     _found: set[str] = field(default_factory=set)
     _lacked: dict[str, object] = field(default_factory=dict)
 
-    @cached_property
-    def _answers(self) -> dict[_Question, set[Any]]:
-        """A row's answer for a file that several rows share is about its specimen alone."""
-        uses = Counter((link.path, link.form.sheet) for link in self.links)
-        answers = defaultdict(set)
-        for link in self.links:
-            if link.own - {"record"} and uses[link.path, link.form.sheet] == 1:
-                with suppress(InputError):
-                    for block in open_blocks(_file(link.path, link)):
-                        for key in link.own if any(c.name for c in block.channels) else ():
-                            answers[tuple(block.channels), key].add(getattr(link.form, key))
-        return answers
+    def request(self, link: Link, sizes: Sizes) -> Request:
+        return Request(link, sizes, self._answers or {})
 
-    def _read(self, link: Link, sizes: tuple[float | None, float | None]) -> History:
-        # A name in the mapping answers for the headers that have it.
-        optional = {k for k in _COLUMNS if k not in link.own and _is_by_name(getattr(link.form, k))}
-        force_file = _file(link.force_path, link) if link.force_path else None
-        history = history_of(
-            _file(link.path, link), sizes, force_file, frozenset(optional), link.specimen
-        )
-        self._found |= optional - history.unmatched
-        self._lacked |= {key: getattr(link.form, key) for key in history.unmatched}
-        return history
+    def can_answer(self, attempt: Read | Refusal | None) -> bool:
+        """Whether a new request would get further. Answers take reading, so they wait for this."""
+        if not isinstance(attempt, Refusal) or not attempt.question:
+            return False
+        if self._answers is None:
+            self._answers = _shared_answers(self.links)
+        return attempt.question in self._answers
 
-    def read(self, link: Link, sizes: tuple[float | None, float | None]) -> History:
-        try:
-            return self._read(link := _answered(link), sizes)
-        except UnsettledError as error:
-            question, key = (error.header, error.setting), error.setting
-            if key not in link.own and len(answers := self._answers.get(question, ())) == 1:
-                form = replace(link.form, **{key: next(iter(answers))})
-                return self.read(replace(link, form=form, own=link.own | {key}), sizes)
-            # The same words for the same header, so that its files are reported together.
-            message = error.message + (f" (As in {link.name}.)" if key in _COLUMNS else "")
-            if key not in link.own:
-                message = self._first_refusals.setdefault(question, message)
-            raise InputError(in_a_collection(message)) from None
-        except InputError as error:
-            raise InputError(in_a_collection(error.message)) from None
+    def accept(self, attempt: Read | Refusal) -> History:
+        if isinstance(attempt, Refusal):
+            message = attempt.message
+            if attempt.question:  # The same words, so that a header's files are reported together.
+                message = self._first_refusals.setdefault(attempt.question, message)
+            raise InputError(in_a_collection(message))
+        unmatched = attempt.history.unmatched
+        self._found |= attempt.names.keys() - unmatched
+        self._lacked |= {key: name for key, name in attempt.names.items() if key in unmatched}
+        return attempt.history
+
+    def read(self, link: Link, sizes: Sizes) -> History:
+        if self.can_answer(attempt := self.request(link, sizes).attempt()):
+            attempt = self.request(link, sizes).attempt()
+        return self.accept(attempt)
 
     def require_names_found(self) -> None:
         for key, choice in self._lacked.items():

@@ -52,8 +52,9 @@ def why_not_horizontal(name: str, component: str, text: str) -> str | None:
         return "vertical"
     if len(head) > 2 and _VERTICAL_AT2.search(head[1]):
         return "vertical"
-    if (_INTEGRATED.search(header) or _INTEGRATED.search(name)) and not _ACCELERATION.search(
-        header
+    is_integrated = _INTEGRATED.search(header) or _INTEGRATED.search(name)
+    if name.lower().endswith((".vt2", ".dt2")) or (
+        is_integrated and not _ACCELERATION.search(header)
     ):
         return "velocity or displacement"
     return None

@@ -27,6 +27,7 @@ from shearbase.data_schema.values import (
 )
 from shearbase.data_schema.vocabulary import SHEET_ERRORS
 from shearbase.data_schema.wording import Setting, in_file, worded
+from shearbase.ingest.lexicon import says_only
 from shearbase.ingest.mapping import TableMapping
 from shearbase.ingest.tables.column import Column
 from shearbase.ingest.tables.grid import Grid, Line
@@ -35,13 +36,24 @@ FAILED_FORMULA = "its formula has no value; mend it, recalculate and save, or cl
 NAMES = ("program", "specimen")
 SHEATHING_THICKNESS = INPUT_FIELDS["sheathing_nominal_thickness_mm"]
 
-_MATERIAL = INPUT_FIELDS["sheathing_material"]
+# What stands for the material, where a table describes straps in its columns of sheathing.
+STRAP = "strap"
+
+_MATERIAL, _POSITION = INPUT_FIELDS["sheathing_material"], INPUT_FIELDS["sheathing_position"]
 _SHEET_DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?")
 _MONTH = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 # What a spreadsheet writes to CSV for the names 1-2, 1-50 and 1E5.
 _CHANGED_NAME = re.compile(rf"\d\d?-{_MONTH}|{_MONTH}-\d\d|\d\.\d\dE[+-]\d\d")
 _STAGGERED = re.compile(r"(?<=\S)[ ,]+\(?stagg(?:ered|\.)?\)?$", re.IGNORECASE)
 _BOTH_DIRECTIONS = re.compile(r"\+?([\d.,]+) ?/ ?([-−][\d.,]+|\([\d.,]+\))")
+
+
+def _protocol_in(text: str) -> Record:
+    """`CUREE` and `Cyclic (CUREE)` are both cyclic, and have a name."""
+    parts = [part for part in re.split(r"[(),:]| - ", text) if part.strip()]
+    kinds = {canonical_term(INPUT_FIELDS["protocol"], part) for part in parts}
+    named = next(filter(None, map(named_protocol, parts)), None)
+    return {"protocol": kinds.pop(), "protocol_name": named} if named and len(kinds) == 1 else {}
 
 
 def fields_in(target: Field, text: str, parse: Callable[[Field, str], Value]) -> Record:
@@ -57,8 +69,12 @@ def fields_in(target: Field, text: str, parse: Callable[[Field, str], Value]) ->
     if target.name == "edge_spacing_mm" and (schedule := split_schedule(text)):
         edge, inner = (parse(target, part) for part in schedule)
         return {target.name: edge, "field_spacing_mm": inner}
-    if target.name == "protocol" and (named := named_protocol(text)):
-        return {target.name: parse(target, text), "protocol_name": named}
+    if target.name == "protocol" and (found := _protocol_in(text)):
+        return found
+    if target.name == "sheathing_sides" and canonical_term(_POSITION, text) == "centre":
+        return {target.name: None, _POSITION.name: "centre"}
+    if target == _MATERIAL and says_only(text, "steel? strap"):
+        return {target.name: STRAP}
     if target in (_MATERIAL, SHEATHING_THICKNESS) and (both := split_sheathing(text)):
         if (material := canonical_term(_MATERIAL, both[0])) in _MATERIAL.vocabulary:
             thickness = parse(SHEATHING_THICKNESS, both[1])

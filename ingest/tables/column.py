@@ -1,7 +1,9 @@
-"""One column of a table, as it was understood."""
+"""One column of a table, and one row, as they were understood."""
 
+import dataclasses
 from dataclasses import dataclass
 
+from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.fields import Field
 from shearbase.data_schema.units import Unit
 from shearbase.data_schema.values import is_blank
@@ -22,6 +24,21 @@ class Column:
     is_gauge: bool = False
     is_settled: bool = False
     doubt: str = ""
+    stated_unit: Unit | None = None
+
+
+@dataclass
+class Row:
+    """In `given` and `extras`, None is a blank cell; a column that the table lacks is absent.
+
+    `modifications` holds, by header, the cells that make the wall other than a plain one.
+    """
+
+    number: int
+    cells: list[str]
+    given: Record = dataclasses.field(default_factory=dict)
+    extras: dict[str, str | None] = dataclasses.field(default_factory=dict)
+    modifications: dict[str, str | None] = dataclasses.field(default_factory=dict)
 
 
 def filled_cells(column: Column, rows: list[list[str]]) -> list[str]:

@@ -120,7 +120,9 @@ def identify_columns(
     grid: Grid, headings: list[Heading], rows: list[list[str]], mapping: TableMapping
 ) -> list[Column]:
     mapped = _mapped_fields(grid, headings, mapping)
-    extras = {index for name in mapping.extras for index in _called(name, headings)}
+    extras = {
+        index for name in (*mapping.extras, *mapping.modified) for index in _called(name, headings)
+    }
     extras |= {i for i, heading in enumerate(headings) if heading.own.startswith(EXTRA_PREFIX)}
     columns = []
     for index, heading in enumerate(headings):
@@ -147,4 +149,4 @@ def identify_columns(
         columns.append(column)
     settle_conventions(columns, rows, grid.notes)
     settle_competing_columns(columns, rows)
-    return columns
+    return [replace(c, stated_unit=stated_unit(headings[c.index]).unit) for c in columns]

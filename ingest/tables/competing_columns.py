@@ -9,7 +9,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.fields import Field, spelling_key
 from shearbase.data_schema.headers import fits, split_unit
 from shearbase.data_schema.numbers import parse_number, split_quantity
-from shearbase.data_schema.values import parse_value
+from shearbase.data_schema.values import is_designated, parse_value
 from shearbase.data_schema.wording import in_file, worded
 from shearbase.ingest.lexicon import says, tokens
 from shearbase.ingest.tables.column import Column, filled_cells
@@ -69,9 +69,11 @@ def _contents(column: Column, rows: list[list[str]]) -> str:
 
 
 def _are_conversions(field: Field, candidates: list[Column], rows: list[list[str]]) -> bool:
-    """Whether the columns give one result in different units, and agree in every row."""
-    units = {column.unit for column in candidates if column.unit and not column.fault}
-    if not field.group.startswith("Results") or len(units) < len(candidates):
+    """Whether the columns give one value in different units or forms, and agree in every row."""
+    units = {column.unit for column in candidates if not column.fault}
+    if not (field.group.startswith("Results") or is_designated(field)):
+        return False
+    if len(units) < len(candidates):
         return False
     for row in rows:
         try:

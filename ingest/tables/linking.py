@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -10,9 +9,11 @@ from pathlib import Path
 from shearbase.data_schema.errors import InputError, nearest
 from shearbase.data_schema.registry import HISTORY_FILE, INPUT_FIELDS, make_test_id
 from shearbase.ingest.mapping import ROW_SETTINGS, HistoryMapping, Link, LinkTable
+from shearbase.ingest.tables.column import Row
 from shearbase.ingest.tables.columns import same_header
+from shearbase.ingest.tables.finding import Search, folded
 from shearbase.ingest.tables.grid import read_grid
-from shearbase.ingest.tables.reading import Row, Table
+from shearbase.ingest.tables.reading import Table
 
 ANYWHERE = "**/"
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
@@ -71,31 +72,12 @@ def _link_table(folder: Path, link: LinkTable) -> dict[str, str]:
     return files
 
 
-class _Search:
-    """Finds a name in any folder below one. A folder that is named for a program is its alone."""
-
-    def __init__(self, folder: Path, table: Table) -> None:
-        self._folder, self._by_name = folder, defaultdict[str, list[Path]](list)
-        self._programs = {str(row.given.get("program")).casefold() for row in table.rows}
-        for path in sorted(folder.rglob("*")):
-            self._by_name[path.name.casefold()] += (
-                [path.relative_to(folder)] if path.is_file() else []
-            )
-
-    def find(self, name: str, row: Row) -> Path | None:
-        wanted = tuple(name.replace("\\", "/").casefold().split("/"))
-        program = str(row.given.get("program")).casefold()
-        parts = {p: tuple(map(str.casefold, p.parts)) for p in self._by_name[wanted[-1]]}
-        alike = [path for path, own in parts.items() if own[-len(wanted) :] == wanted]
-        found = [path for path in alike if program in parts[path]] or [
-            path for path in alike if not self._programs & set(parts[path])
-        ]
-        if len(found) > 1:
-            raise InputError(
-                f"Row {row.number} could have {' or '.join(p.as_posix() for p in found[:3])}. Name "
-                "the folder in the pattern, as in {Folder}/{specimen}.csv for a column Folder."
-            )
-        return self._folder / found[0] if found else None
+def _unfound(row: Row, paths: list[str]) -> str:
+    """It ends the sentence "there is no file"."""
+    specimen = row.given.get("specimen")
+    if not paths:
+        return f"named for {specimen} alone"
+    return f"that is surely of {specimen}: it could be {' or '.join(paths[:3])}"
 
 
 def link_histories(table: Table, mapping: HistoryMapping) -> Links:
@@ -110,6 +92,8 @@ def link_histories(table: Table, mapping: HistoryMapping) -> Links:
         return _PLACEHOLDER.sub(lambda found: _cell(table, row, found[1], "A pattern"), pattern)
 
     def name_of(row: Row) -> str:
+        if (picked := mapping.files.get(id_of(row))) is not None:
+            return picked
         if mapping.link:
             return linked.get(
                 _key(_cell(table, row, mapping.link.table_column, "history.link")), ""
@@ -129,21 +113,28 @@ def link_histories(table: Table, mapping: HistoryMapping) -> Links:
         path = folder / name.replace("\\", "/")
         if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)
             return path
-        alike = [
-            other for other in listing(path.parent) if other.name.casefold() == path.name.casefold()
-        ]
+        alike = [other for other in listing(path.parent) if folded(other.name) == folded(path.name)]
         return alike[0] if len(alike) == 1 and alike[0].is_file() else None
 
     links = Links()
-    search = _Search(folder, table) if (mapping.pattern or "").startswith(ANYWHERE) else None
+    is_sought = mapping.by_specimen or (mapping.pattern or "").startswith(ANYWHERE)
+    search = Search(folder, table.rows, [table.path]) if is_sought else None
+    named = search.by_specimen() if search and mapping.by_specimen else {}
     for row in table.rows:
-        if not (name := name_of(row).removeprefix(ANYWHERE)):
+        name, is_picked = name_of(row).removeprefix(ANYWHERE), id_of(row) in mapping.files
+        if not name and not is_picked and row.number in named:
+            if len(paths := [path.as_posix() for path in named[row.number]]) != 1:
+                links.missing[row.number] = _unfound(row, paths)
+                continue
+            name = paths[0]
+        elif not name:
             continue
-        if search:
-            if (found := search.find(name, row)) is None:
+        elif search and not is_picked and not (mapping.by_specimen and locate(name)):
+            wanted = re.split(r"[/\\]", name)[-1] if mapping.by_specimen else name
+            if (found := search.by_file_name(wanted, row)) is None:
                 links.missing[row.number] = name
                 continue
-            name = found.relative_to(folder).as_posix()
+            name = found.as_posix()
         path, sheet = locate(name), filled(mapping.sheet, row) if mapping.sheet else None
         if path is None and (parts := _SHEET_OF_BOOK.fullmatch(name)):
             path, sheet = locate(parts[1]) if parts[1] else table.path, parts[2]

@@ -2,12 +2,15 @@
 
 import json
 import math
+import re
 from functools import cache
 
 from shearbase.data_schema.derivation import RELATIVE_PAIRS, Record, complete
 from shearbase.data_schema.registry import INPUT_FIELDS
+from shearbase.data_schema.values import terms_within
+from shearbase.ingest.tables.column import Row
+from shearbase.ingest.tables.modification_cells import construction_in
 from shearbase.ingest.tables.modification_headers import stored_modifications, with_modifications
-from shearbase.ingest.tables.reading import Row
 
 _SIZE_OF = {name: size for total, relative, size, _ in RELATIVE_PAIRS for name in (total, relative)}
 
@@ -60,6 +63,12 @@ def _kept_from(stored: Record, given: Record) -> Record:
     return kept
 
 
+def _failure_class(given: Record) -> str | None:
+    text = re.sub(r"\b(no|not|without)\b[^,;.]*", "", given.get("failure_mode") or "", flags=re.I)
+    named = [term for term in terms_within(INPUT_FIELDS["failure_class"], text) if term != "other"]
+    return "combined" if len(named) > 1 else next(iter(named), None)
+
+
 def merged_record(row: Row, stored: Record | None) -> Record:
     """A blank cell clears a value; a column that the table lacks leaves it as stored."""
     given = {name: value for name, value in row.given.items() if name in INPUT_FIELDS}
@@ -67,10 +76,16 @@ def merged_record(row: Row, stored: Record | None) -> Record:
     if stored:
         if given.get("origin") is None:
             given["origin"] = stored["origin"]
+        earlier = json.loads(stored.get("extras", "{}"))
+        for header, text in earlier.items():  # What a cell said goes with it.
+            if extras.get(header, text) != text:
+                given = dict.fromkeys(construction_in(header, text)) | given
         given = _kept_from(stored, given) | given
-        extras = json.loads(stored.get("extras", "{}")) | extras
+        extras = earlier | extras
         lacking = [header for header in extras if header not in row.extras]
         modifications = stored_modifications(stored.get("modification"), lacking) | modifications
+    if given.get("failure_mode") != (stored or {}).get("failure_mode"):
+        given["failure_class"] = row.given.get("failure_class") or _failure_class(given)
     if modifications:
         given["modification"] = with_modifications(given.get("modification"), modifications)
     record = complete(given)

@@ -55,6 +55,30 @@ def _is_foreign(clause: str, system: str | None) -> bool:
 
 
 @lru_cache(maxsize=4096)
+def construction_in(header: str, cell: str) -> dict[str, str | int]:
+    """The fields that a cell such as "centre-sheathed, two-storey" gives."""
+    found: dict[str, str | int] = {}
+    is_prose = says(header, "narrative") or not any(map(str.isalpha, cell))
+    for clause in [] if is_prose else _CLAUSES.split(replaced(cell, "but", ";")):
+        if says(clause, "denial | not | narrative") or len(tokens(clause)) > _MOST_WORDS:
+            continue
+        if says(clause, "centred"):
+            found["sheathing_position"] = "centre"
+        elif says(clause, f"^({_TWO_FACES}) (sheathed | sheathing | wall)*+$") and (
+            # In a note, "both sides" alone may tell where the wall failed.
+            not says(header, "note | prose") or not says(clause, "^two faces$")
+        ):
+            found["sheathing_position"] = "both-faces"
+        for count, word in ((2, "two"), (3, "three")):
+            found |= {"storeys": count} if says(clause, f"{word} storey") else {}
+        if says(clause, "number storey") and (
+            digits := re.findall(r"\b([3-9])[ -]?[^\W\d]", clause)
+        ):
+            found["storeys"] = int(digits[-1])
+    return found
+
+
+@lru_cache(maxsize=4096)
 def modification_evidence(header: str, cell: str, system: str | None) -> Evidence | None:
     """Whether a cell states that its wall is not plain, or only hints at it."""
     if not any(map(str.isalpha, cell)):

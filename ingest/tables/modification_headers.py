@@ -7,6 +7,7 @@ model of plain walls.
 import re
 from functools import lru_cache
 
+from shearbase.data_schema.plausibility import FRAMED
 from shearbase.data_schema.trade_names import is_other_fastener
 from shearbase.data_schema.values import is_blank, says_none
 from shearbase.ingest.lexicon import replaced, says, says_only
@@ -30,7 +31,6 @@ _WHOLE = re.compile(r"1(?:[.,]0+)?|100(?:[.,]0+)? ?%?|full", re.IGNORECASE)
 # Plywood has three plies or more; two would be two boards.
 _PLIES = re.compile(r"[3-9][ -]?pl(?:y|ies|is?)", re.IGNORECASE)
 _ZERO = re.compile(r"0+(?:[.,]0+)? ?(?:%|mm|in|\")?")
-_FRAMED = ("wood-panel", "steel-sheet", "strap-braced", "gypsum", "fiberboard")
 _SEPARATOR = "; "
 
 
@@ -56,10 +56,15 @@ def is_modification(header: str, cell: str, system: str | None) -> bool:
     if not names_a_modification(header):
         return speaks_of_fasteners(header) and is_other_fastener(cell)
     # A framed wall's webs are those of its studs; a plate wall's web is the plate.
-    if system in _FRAMED and not names_a_modification(replaced(header, "web hole")):
+    if system in FRAMED and not names_a_modification(replaced(header, "web hole")):
         return False
     if is_blank(cell):
         return cell.lower() in ("?", "unknown")
+    # A "modification factor" is a number about the wall, and no change to it.
+    is_named_alone = says(header, "^(modification | id | type | wall | specimen | test)++$")
+    if re.fullmatch(r"[-+\d.,% ]+", cell) and not is_named_alone:
+        if not names_a_modification(replaced(header, "modification")):
+            return False
     if says(header, _SHEATHED_SHARE):
         return not _WHOLE.fullmatch(cell)
     if _PLIES.fullmatch(cell) and not names_a_modification(replaced(header, "layers")):

@@ -19,7 +19,7 @@ _SYMBOL = re.compile(r"[A-Za-zΔδμ][_,]?(?:u|y|e|max|peak|test)?")
 _ADDS_NOTHING = "caption | mean | id | name | type | side first"
 # Parts whose own loads and sizes stand in tables beside the wall's.
 _COMPONENT = "component | anchorage | sheathing | panel | axial | off_axis"
-_OF_PLAINNESS = ("sheathing_sides", "openings", "finish", "modification")
+_OF_PLAINNESS = ("sheathing_sides", "sheathing_position", "openings", "finish", "modification")
 _MOST_PERMUTED = 4
 
 

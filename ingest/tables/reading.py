@@ -2,19 +2,16 @@
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.designations import grade_ksi, same_panel_thickness, steel_designation
 from shearbase.data_schema.errors import InputError, Problem, describe_rows
-from shearbase.data_schema.trade_names import is_other_fastener
 from shearbase.data_schema.units import find_unit
 from shearbase.data_schema.values import parse_option
-from shearbase.data_schema.vocabulary import SUMMARY_WORDS
 from shearbase.data_schema.wording import in_file, worded
 from shearbase.ingest.mapping import MAPPABLE, TableMapping
 from shearbase.ingest.number_formats import shown_words
@@ -25,37 +22,19 @@ from shearbase.ingest.tables.cells import (
     CellReader,
     fields_in,
 )
-from shearbase.ingest.tables.column import Column
+from shearbase.ingest.tables.column import Column, Row
 from shearbase.ingest.tables.columns import (
     EXTRA_PREFIX,
     header_score,
     identify_columns,
     same_header,
 )
+from shearbase.ingest.tables.construction import mark_construction
 from shearbase.ingest.tables.directions import doubtful_means
 from shearbase.ingest.tables.grid import Grid, Line, Remedies, read_grid
-from shearbase.ingest.tables.headings import COMMENT_MARKS, is_comment, split_header
-from shearbase.ingest.tables.modification_cells import Evidence, modification_evidence
-from shearbase.ingest.tables.modification_headers import (
-    is_modification,
-    names_a_modification,
-    speaks_of_fasteners,
-)
+from shearbase.ingest.tables.headings import COMMENT_MARKS, Heading, is_comment, split_header
 from shearbase.ingest.tables.shown import shown_measure, shown_name
-
-
-@dataclass
-class Row:
-    """In `given` and `extras`, None is a blank cell; a column that the table lacks is absent.
-
-    `modifications` holds, by header, the cells that make the wall other than a plain one.
-    """
-
-    number: int
-    cells: list[str]
-    given: Record = field(default_factory=dict)
-    extras: dict[str, str | None] = field(default_factory=dict)
-    modifications: dict[str, str | None] = field(default_factory=dict)
+from shearbase.ingest.tables.strays import strays_among
 
 
 @dataclass
@@ -118,8 +97,6 @@ def _read_cell(row: Row, column: Column, grid: Grid, reader: CellReader) -> None
             )
         if earlier is None or (name == own and value is not None):
             row.given[name] = value
-    if own in NAMES and row.cells[column.index].lower().rstrip(":.") in SUMMARY_WORDS:
-        raise InputError("this is a summary and no test; remove the row.")
 
 
 def _read_row(
@@ -141,58 +118,6 @@ def _read_row(
                     Problem(number, column.header, row.cells[column.index], error.message)
                 )
     return row
-
-
-def _is_known_modified(row: Row) -> bool:
-    stated = any(row.given.get(name) for name in ("modification", "finish", "openings"))
-    return stated or row.given.get("sheathing_sides") == 2
-
-
-def _verdict(row: Row, column: Column, system: str | None) -> Evidence | None:
-    header, text = column.header, row.cells[column.index]
-    if column.field == MAPPABLE["screw_size"]:
-        return "states" if is_other_fastener(text) and row.given.get("screw_size") is None else None
-    if not column.field and column.is_settled:
-        return None
-    if not column.field and is_modification(header, text, system):
-        return "states"
-    if _is_known_modified(row):
-        return None
-    return modification_evidence("note" if column.field else header, text, system)
-
-
-def _mark_modifications(rows: list[Row], columns: list[Column], constants: Record) -> Iterator[str]:
-    """Fill each row's `modifications`, and say which walls are not plain, or may not be."""
-    for column in columns:
-        header, is_screw = column.header, column.field == MAPPABLE["screw_size"]
-        is_read = is_screw or column.field in (None, MAPPABLE["note"])
-        if not is_read or header.startswith(EXTRA_PREFIX):
-            continue
-        is_telling = is_screw or names_a_modification(header) or speaks_of_fasteners(header)
-        found: dict[Evidence | None, list[int]] = defaultdict(list)
-        for row in rows:
-            verdict = _verdict(row, column, row.given.get("system") or constants.get("system"))
-            found[verdict].append(row.number)
-            if verdict == "states":
-                row.modifications[header] = row.cells[column.index]
-            elif is_telling or not row.given.get("modification"):
-                row.modifications[header] = None
-        if marked := found["states"]:
-            remedy = (
-                worded(" If it changes nothing, list it under {extras}{in_a_mapping}.")
-                if not is_screw
-                else ""
-            )
-            yield (
-                f"Column {header!r} is stored as a modification in {describe_rows(marked)}, so "
-                f"those walls do not count as plain ones." + remedy
-            )
-        if hinted := found["hints"]:
-            yield (
-                f"Column {header!r} may speak of a second face, a finish or an opening in "
-                f"{describe_rows(hinted)}, which excludes no wall. If a wall has one, say so in a "
-                "column 'Sides', 'Finish' or 'Openings'."
-            )
 
 
 def _unsure_means(rows: list[Row], columns: list[Column]) -> Iterator[Problem]:
@@ -239,7 +164,7 @@ def _misplaced(grid: Grid, body: list[Line], columns: list[Column]) -> Iterator[
             yield Problem(number, columns[index].header, "", message)
 
 
-def _tests_among(lines: list[Line], header: list[Line], grid: Grid) -> list[Line]:
+def _below(lines: list[Line], header: list[Line], grid: Grid) -> list[Line]:
     width, repeats = len(grid.lines[0][1]), [cells for _, cells in header]
     body, skipped = [], []
     for number, cells in lines:
@@ -254,6 +179,21 @@ def _tests_among(lines: list[Line], header: list[Line], grid: Grid) -> list[Line
             f"Shorter than the header, so taken to end in blanks: rows {', '.join(short[:20])}."
         )
     return body
+
+
+def _tests_and_columns(
+    grid: Grid, headings: list[Heading], body: list[Line], mapping: TableMapping
+) -> tuple[list[Line], list[Column]]:
+    """The columns show which rows are no tests, and are then read again without them."""
+    if unknown := set(mapping.skip_rows) - {number for number, _ in body}:
+        raise InputError(f"skip_rows has {min(unknown)}, which is no row of tests in {grid.name}.")
+    rough = identify_columns(replace(grid, notes=[]), headings, [c for _, c in body], mapping)
+    strays = strays_among(body, rough) | dict.fromkeys(mapping.skip_rows, "asked")
+    for kind in dict.fromkeys(strays.values()):
+        rows = describe_rows(number for number in strays if strays[number] == kind)
+        grid.notes.append(f"Skipped as {kind}: {rows}.")
+    body = [line for line in body if line[0] not in strays]
+    return body, identify_columns(grid, headings, [cells for _, cells in body], mapping)
 
 
 def _remedies(has_sheet_option: bool) -> Remedies:
@@ -279,8 +219,7 @@ def read_table(path: Path, mapping: TableMapping, *, has_sheet_option: bool = Tr
     headings, header, lines = split_header(grid, naming)
     if len(header) > 1:
         grid.notes.append(f"The header is {describe_rows(number for number, _ in header)}.")
-    body = _tests_among(lines, header, grid)
-    columns = identify_columns(grid, headings, [cells for _, cells in body], mapping)
+    body, columns = _tests_and_columns(grid, headings, _below(lines, header, grid), mapping)
     # Competing columns share one fault, which names them all.
     faults = {(c.field, c.fault): c for c in reversed(columns) if c.fault}
     problems = [Problem(header_row, c.header, "", c.fault) for c in reversed(faults.values())]
@@ -294,7 +233,7 @@ def read_table(path: Path, mapping: TableMapping, *, has_sheet_option: bool = Tr
         grid.notes.append(f"A sheet keeps 15 digits, so check the name in {describe_rows(long)}.")
     problems += _unsure_means(rows, columns)
     grid.notes += _format_notes(grid, rows, columns)
-    grid.notes += _mark_modifications(rows, columns, constants)
     for row in rows:
         row.given |= {name: v for name, v in constants.items() if row.given.get(name) is None}
+    grid.notes += mark_construction(rows, columns, mapping)
     return Table(path, grid.name, header_row, columns, rows, problems, grid.notes, grid.sheet)

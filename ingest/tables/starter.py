@@ -1,6 +1,7 @@
 """What was understood of a table's columns, as a table and as a mapping to edit."""
 
 import json
+from collections.abc import Iterable
 
 import polars as pl
 
@@ -40,19 +41,28 @@ def describe_columns(table: Table) -> pl.DataFrame:
     return frame_of(rows, dict.fromkeys(rows[0], pl.String))
 
 
-def starter_mapping(table: Table) -> str:
+def starter_mapping(table: Table, suggested: Iterable[list[str]] = ()) -> str:
     known = [(c.field, c) for c in table.columns if c.field]
     lines = ["# A starter mapping. `shearbase fields` lists the field names."]
     lines += [f"sheet = {toml_text(table.sheet)}"] if table.sheet else []
-    lines += [f"header_row = {table.header_row}", "", "[columns]"]
+    lines += [f"header_row = {table.header_row}"]
+    # Each suggestion is a dotted key, and goes under the section of its first word.
+    hints = [line for one in suggested for line in one]
+
+    def hinted(section: str) -> list[str]:
+        own = [hint.removeprefix(section) for hint in hints if hint.startswith(section)]
+        return [f"# {line}  # suggested" for line in own]
+
+    lines += [f"# {hint}  # suggested" for hint in hints if "." not in hint.partition(" ")[0]]
+    lines += ["", "[columns]", *hinted("columns.")]
     for field, column in known:
         # Which of several candidates is meant is the user's to say.
         is_open = column.doubt or sum(field == other for other, _ in known) > 1
         lines.append(f"{'# ' if is_open else ''}{field.name} = {toml_text(column.header)}")
     lines += [f"# FIELD = {toml_text(c.header)}" for c in table.columns if not c.field]
-    lines += ["", "[units]"]
+    lines += ["", "[units]", *hinted("units.")]
     lines += [f'# {f.name} = "{f.unit}"' for f, column in known if f.unit and not column.unit]
-    lines += ["", "[constants]"]
+    lines += ["", "[constants]", *hinted("constants.")]
     lines += [
         f'# {n} = ""' for n, f in INPUT_FIELDS.items() if f.required and not table.column_of(n)
     ]

@@ -22,7 +22,7 @@ import great_expectations as gx
 import great_expectations.expectations as gxe
 from great_expectations.data_context.types.base import ProgressBarsConfig
 
-from shearbase.data_schema.messages import problem
+from shearbase.data_schema.values import out_of_range
 from shearbase.data_schema.wording import Quantity, Setting, worded
 
 _PYTHON_TYPES = {"number": "float", "integer": "int", "boolean": "bool"}
@@ -47,13 +47,7 @@ def _field_expectations(field: Field) -> Iterator[Any]:
         yield gxe.ExpectColumnValuesToNotBeNull(column=name, **_meta(name, message))
     if field.bounds:
         low, high = field.bounds
-        limits = Quantity(field.bounds, field.unit, ",.12g", name)
-        message = problem(
-            "out-of-range",
-            "{label} must be from {limits}; check the value and its unit.",
-            label=field.label.lower(),
-            limits=limits,
-        )
+        message = out_of_range(field, Quantity(field.bounds, field.unit, ",.12g", name))
         yield gxe.ExpectColumnValuesToBeBetween(
             column=name, min_value=low, max_value=high, **_meta(name, message)
         )

@@ -1,26 +1,41 @@
 """Runs the suite, here or in a worker process, and names each fault by row, column and value."""
 
-import os
-import pickle
-import subprocess
+import importlib
 import sys
-import tempfile
-from types import TracebackType
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from types import ModuleType
 
 import polars as pl
 
 from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.errors import Problem
+from shearbase.data_schema.fields import Field
+from shearbase.data_schema.messages import with_code
 from shearbase.data_schema.registry import INPUT_FIELDS
 from shearbase.data_schema.tables import columns_of, frame_of
+from shearbase.data_schema.units import Unit, require_unit
+from shearbase.data_schema.values import out_of_range
+from shearbase.data_schema.workers import in_order
+from shearbase.ingest.tables.column import Row
 from shearbase.ingest.tables.merge import family_of
-from shearbase.ingest.tables.reading import Row, Table
+from shearbase.ingest.tables.reading import Table
 
 _SUITE = "shearbase.ingest.tables.suite"
-# The worker is short-lived, and collecting garbage would only slow its imports.
-_WORKER = f"import gc; gc.disable(); import {_SUITE}; {_SUITE}.work()"
-# It has no work for thread pools, and those of BLAS spin on the caller's core as they start.
-_WORKER_THREADS = {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
+# A third of the import of Great Expectations, for expectations that the suite does not have.
+_SELDOM_USED = ("altair", "scipy.stats")
+_Faults = list[tuple[int, str, str]]
+
+
+def _in_unit(message: str, field: Field, unit: Unit) -> str:
+    """Bounds in the unit of the column, since 800 ft would seem to lie from 100 to 30,000 mm."""
+    if not (with_code([message], "out-of-range") and field.bounds and field.unit):
+        return message
+    factor = require_unit(field.unit).factor / unit.factor
+    if factor == 1:
+        return message
+    low, high = (float(f"{bound * factor:.4g}") for bound in field.bounds)
+    return out_of_range(field, f"{low:,.12g} to {high:,.12g} {unit.symbol}")
 
 
 def _locate(table: Table, row: Row, record: Record, name: str, message: str) -> Problem:
@@ -29,53 +44,58 @@ def _locate(table: Table, row: Row, record: Record, name: str, message: str) -> 
     relatives = [n for n in typed if family_of(n) == family_of(name)]
     column = table.column_of(name if name in typed or not relatives else relatives[0])
     if column:
+        if column.unit and column.field and column.field.name == name:
+            message = _in_unit(message, column.field, column.unit)
         return Problem(row.number, column.header, row.cells[column.index], message)
     return Problem(row.number, name, str(record.get(name, "")), message)
 
 
-class Validation:
-    """With `in_background`, the suite's slow import overlaps whatever the caller does next."""
+def _faults(frame: pl.DataFrame) -> _Faults:
+    from shearbase.ingest.tables.suite import find_faults
 
-    def __init__(self, table: Table, records: list[Record], *, in_background: bool) -> None:
-        self._table, self._records = table, records
-        self._frame = frame_of(records, {"test_id": pl.String} | columns_of(INPUT_FIELDS.values()))
-        self._worker: subprocess.Popen[bytes] | None = None
-        if in_background and _SUITE not in sys.modules:
-            with tempfile.TemporaryFile() as payload:
-                self._frame.write_ipc(payload)
-                payload.seek(0)
-                self._worker = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _WORKER],
-                    env=os.environ | _WORKER_THREADS,
-                    stdin=payload,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                )
+    return find_faults(frame)
 
-    def __enter__(self) -> "Validation":
-        return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
-    ) -> None:
-        if self._worker and self._worker.returncode is None:
-            self._worker.kill()
-            self._worker.communicate()
+class _Deferred(ModuleType):
+    """Stands in for a module until something is asked of it."""
 
-    def _faults(self) -> list[tuple[int, str, str]]:
-        if self._worker:
-            output, _ = self._worker.communicate()
-            if self._worker.returncode == 0:
-                return list(pickle.loads(output))
-        from shearbase.ingest.tables.suite import find_faults
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        if sys.modules.get(self.__name__) is self:
+            del sys.modules[self.__name__]
+        return getattr(importlib.import_module(self.__name__), name)
 
-        return find_faults(self._frame)
 
-    def problems(self) -> list[Problem]:
-        """One problem a cell: the first says what is wrong, and the rest follow from it."""
-        cells = {(problem.row, problem.column): problem for problem in self._table.problems}
-        for position, name, message in self._faults():
-            row = self._table.rows[position]
-            problem = _locate(self._table, row, self._records[position], name, message)
-            cells.setdefault((problem.row, problem.column), problem)
-        return list(dict.fromkeys((*self._table.problems, *cells.values())))
+def _faults_in_a_worker(frame: pl.DataFrame) -> _Faults | None:
+    """Only a process of our own may hold stand-ins. If it fails, the caller tries without them."""
+    for name in _SELDOM_USED:
+        sys.modules.setdefault(name, _Deferred(name))
+    with suppress(Exception):
+        return _faults(frame)
+    return None
+
+
+def _problems(table: Table, records: list[Record], faults: _Faults) -> list[Problem]:
+    """One problem a cell: the first says what is wrong, and the rest follow from it."""
+    cells = {(problem.row, problem.column): problem for problem in table.problems}
+    for position, name, message in faults:
+        problem = _locate(table, table.rows[position], records[position], name, message)
+        cells.setdefault((problem.row, problem.column), problem)
+    return list(dict.fromkeys((*table.problems, *cells.values())))
+
+
+@contextmanager
+def validating(
+    table: Table, records: list[Record], *, in_background: bool
+) -> Iterator[Callable[[], list[Problem]]]:
+    """Call what it gives for the problems. A worker hides the suite's slow import until then."""
+    frame = frame_of(records, {"test_id": pl.String} | columns_of(INPUT_FIELDS.values()))
+    tasks = [frame] if in_background and _SUITE not in sys.modules else []
+    with in_order(_faults_in_a_worker, tasks, len(tasks), if_lost=lambda *_: None) as results:
+
+        def problems() -> list[Problem]:
+            _, faults = next(results, (frame, None))
+            return _problems(table, records, _faults(frame) if faults is None else faults)
+
+        yield problems

@@ -1,9 +1,9 @@
 """A database: the entry point of the Python API."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,12 +17,14 @@ from shearbase.data_schema.filters import Where, conditions_of
 from shearbase.data_schema.messages import Progress, silent
 from shearbase.data_schema.tables import SCHEMAS
 from shearbase.data_schema.wording import Command, Setting, worded
+from shearbase.data_schema.workers import require_jobs
 from shearbase.db.snapshot import Snapshot, all_manifests, open_snapshot
 from shearbase.results.result import Result
 from shearbase.results.selected import Filters, Source, source_of
 
 # This, and the imports inside functions, wait so that a reader starts without the writers.
 if TYPE_CHECKING:
+    from shearbase.curation.editing import Plan
     from shearbase.curation.ingestion import IngestReport
 
 
@@ -136,17 +138,25 @@ class Database:
         stiffness_fraction: float | None = None,
         failure_fraction: float | None = None,
         displacement_cap_mm: float | None = None,
+        histories: str | Path | None = None,
+        accept_suggestions: bool = False,
+        confirm: Callable[[Sequence[str]], bool] | None = None,
+        jobs: int | None = None,
         progress: Progress = silent,
     ) -> "IngestReport":
         """Add or update the tests of a table, with their histories, as one new snapshot.
 
         Any problem raises `ValidationError` and stores nothing, unless `keep_valid` is set.
         A dry run stores nothing, and returns the problems in place of raising them.
+        `histories` is a folder or zip, in which each row's file is found by its specimen's name.
+        The report's notes hold suggestions, which only `accept_suggestions` takes, and questions.
+        `confirm` is given any questions before the tests are stored, and may return False.
+        `jobs` processes read and reduce, by default one for each core; the result is the same.
         """
-        from shearbase.curation.ingestion import ingest_table, preview_ingest, resolve_mapping
-        from shearbase.ingest.tables.linking import link_histories
-        from shearbase.ingest.tables.reading import read_table
+        from shearbase.curation.ingestion import ingest_table, preview_ingest
+        from shearbase.curation.opening import opened, resolve_mapping
 
+        require_jobs(jobs)
         resolved = resolve_mapping(
             mapping,
             sheet,
@@ -155,13 +165,105 @@ class Database:
             displacement_cap_mm=displacement_cap_mm,
         )
         root = None if dry_run else self._writable_root()
-        table = read_table(Path(path), resolved)
-        links = link_histories(table, resolved.history)
-        if root is None:
-            return preview_ingest(self._snapshot, table, links, resolved, progress)
-        report = ingest_table(root, table, links, resolved, keep_valid, progress)
+        folder = Path(histories) if histories else None
+        with opened(Path(path), resolved, folder, accept_suggestions) as files:
+            if root is None:
+                return preview_ingest(self._snapshot, *files, progress, jobs)
+            report = ingest_table(root, *files, keep_valid, progress, jobs, confirm)
         self._snapshot = open_snapshot(root, report.snapshot)
         return report
+
+    def _edit(
+        self, plan: "Plan", reason: str, keep: str | None, dry_run: bool, progress: Progress
+    ) -> Result:
+        from shearbase.curation.editing import edit_tests
+
+        if dry_run:
+            return edit_tests(self._snapshot, plan, reason, keep, progress)
+        done = edit_tests(root := self._writable_root(), plan, reason, keep, progress)
+        self._snapshot = open_snapshot(root, done.provenance["snapshot"])
+        return done
+
+    def edit(
+        self,
+        where: Where,
+        values: Mapping[str, object],
+        *,
+        reason: str = "",
+        keep: str | None = None,
+        dry_run: bool = False,
+        progress: Progress = silent,
+    ) -> Result:
+        """Give the matching tests, simulated ones too, these values in a new snapshot.
+
+        `values` is as `{"edge_spacing": "4 in", "height_mm": 2440, "note": None}`, where None
+        clears. The table has each old and new value, in SI units. A new size clears the reported
+        results that depend on it, unless `keep` is `absolute` (loads and displacements stay) or
+        `relative` (loads per length and drifts stay).
+        """
+        from shearbase.curation.editing import same_values
+
+        plan = partial(same_values, conditions_of(where), values)
+        return self._edit(plan, reason, keep, dry_run, progress)
+
+    def edit_each(
+        self,
+        values: Mapping[str, Mapping[str, object]],
+        *,
+        reason: str = "",
+        keep: str | None = None,
+        dry_run: bool = False,
+        progress: Progress = silent,
+    ) -> Result:
+        """As `edit`, with its own values for each test's id, in one snapshot."""
+        from shearbase.curation.editing import own_values
+
+        return self._edit(partial(own_values, values), reason, keep, dry_run, progress)
+
+    def add_test(
+        self,
+        values: Mapping[str, object],
+        *,
+        reason: str = "",
+        dry_run: bool = False,
+        progress: Progress = silent,
+    ) -> Result:
+        """Add one test, with `values` as in `edit`. It needs a program, specimen and system."""
+        from shearbase.curation.editing import new_test
+
+        return self._edit(partial(new_test, values), reason, None, dry_run, progress)
+
+    def extra_to_field(
+        self,
+        extra: str,
+        field: str,
+        *,
+        unit: str | None = None,
+        where: Where = None,
+        reason: str = "",
+        keep: str | None = None,
+        dry_run: bool = False,
+        progress: Progress = silent,
+    ) -> Result:
+        """Move the values of a stored extra, named by its header, into a field; else as `edit`.
+
+        `unit` is needed where neither the header nor the cells have one.
+        """
+        from shearbase.curation.editing import from_extra
+
+        plan = partial(from_extra, extra, field, unit, conditions_of(where))
+        return self._edit(plan, reason, keep, dry_run, progress)
+
+    def restore(
+        self, snapshot: int, *, reason: str = "", dry_run: bool = False, progress: Progress = silent
+    ) -> Result:
+        """Make a new snapshot with that one's content, and list the tests that this affects."""
+        from shearbase.curation.restoring import restore
+
+        done = restore(root := self._writable_root(), snapshot, reason, dry_run, progress)
+        if not dry_run:
+            self._snapshot = open_snapshot(root, done.provenance["snapshot"])
+        return done
 
     def withdraw(self, where: Where, *, reason: str = "", progress: Progress = silent) -> list[str]:
         """Remove the matching tests in a new snapshot, and return their ids."""
@@ -191,14 +293,20 @@ class Database:
         self._snapshot = open_snapshot(root, number)
         return number
 
-    def recompute(self, *, dry_run: bool = False, progress: Progress = silent) -> Result:
-        """Reduce every stored history afresh, in a new snapshot, and list what moved."""
+    def recompute(
+        self, *, dry_run: bool = False, jobs: int | None = None, progress: Progress = silent
+    ) -> Result:
+        """Reduce every stored history afresh, in a new snapshot, and list what moved.
+
+        `jobs` is as in `ingest`.
+        """
         from shearbase.curation.recomputation import preview_recompute, recompute
 
+        require_jobs(jobs)
         if dry_run:
-            return preview_recompute(self._snapshot, progress)
+            return preview_recompute(self._snapshot, progress, jobs)
         root = self._writable_root()
-        moved = recompute(root, progress)
+        moved = recompute(root, progress, jobs)
         self._snapshot = open_snapshot(root, moved.provenance["snapshot"])
         return moved
 

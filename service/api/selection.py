@@ -83,12 +83,13 @@ class Selection:
         model: str = "pinching4",
         *,
         seed: int = 0,
+        jobs: int | None = None,
         progress: Callable[[str], None] = lambda _: None,
     ) -> "Fits":
-        """Fit `pinching4` or `stewart` to each stored cyclic history, on all cores."""
+        """Fit `pinching4` or `stewart` to each stored cyclic history, on `jobs` cores or all."""
         from shearbase.results.fits import fit_stored
 
-        return fit_stored(self._selected, self._histories(), model, seed, progress)
+        return fit_stored(self._selected, self._histories(), model, seed, progress, jobs)
 
     def review(self) -> Result:
         """The tests that are in doubt or decided, the gravest first, with what counts of each."""

@@ -6,7 +6,17 @@ from typing import Any
 
 import click
 
-from shearbase.cli import analysis, curation, data, design, records, reports, springs, structures
+from shearbase.cli import (
+    analysis,
+    curation,
+    data,
+    design,
+    editing,
+    records,
+    reports,
+    springs,
+    structures,
+)
 from shearbase.cli.terminal import voice
 from shearbase.data_schema.errors import ShearbaseError
 from shearbase.version import __version__
@@ -21,7 +31,9 @@ _SECTIONS = {
     },
     "Look after them": {
         "review": "List the tests in doubt, and accept or exclude them.",
+        "edit": "Change values of stored tests, or add one test.",
         "withdraw": "Remove tests; earlier snapshots keep them.",
+        "restore": "Undo an import or an edit, by going back to a snapshot.",
         "recompute": "Reduce the stored histories again by today's method.",
         "snapshots": "List every stored state of a database.",
         "check": "Find missing or damaged files in a database.",
@@ -88,7 +100,17 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         command
-        for module in (data, curation, records, analysis, design, springs, structures, reports)
+        for module in (
+            data,
+            editing,
+            curation,
+            records,
+            analysis,
+            design,
+            springs,
+            structures,
+            reports,
+        )
         for command in module.COMMANDS
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

@@ -8,6 +8,7 @@ import click
 import shearbase
 from shearbase.cli import options as shared
 from shearbase.cli.terminal import Ticker, printable, say, show_result
+from shearbase.data_schema.messages import with_code
 
 
 @click.command()
@@ -37,6 +38,10 @@ def review(
         number = database.decide(accept=accept, exclude=exclude, reason=reason, progress=Ticker())
         say(f"Stored snapshot {number}: {len(set(accept))} accepted, {len(set(exclude))} excluded.")
     selection = database.select(options["where"], include_simulated=True)
+    if exclude:
+        for warning in with_code(selection.review().notes, "counts-as-copy"):
+            if warning.values["test"] in exclude:
+                say(warning)
     if not (accept or exclude):
         found = selection.review()
         table = found.table.drop("details") if style == "table" else found.table
@@ -49,13 +54,15 @@ def review(
 @click.command()
 @shared.db
 @click.option("--dry-run", is_flag=True, help="List what would move, and store nothing.")
+@shared.jobs
 @shared.output
-def recompute(dry_run: bool, style: str, **options: Any) -> None:
+def recompute(dry_run: bool, jobs: int | None, style: str, **options: Any) -> None:
     """Reduce the stored histories afresh into a new snapshot, and list what moved.
 
     Example: shearbase recompute --db walls --dry-run
     """
-    show_result(shared.database_from(options).recompute(dry_run=dry_run, progress=Ticker()), style)
+    database = shared.database_from(options)
+    show_result(database.recompute(dry_run=dry_run, jobs=jobs, progress=Ticker()), style)
 
 
 _folder = click.option(

@@ -1,6 +1,7 @@
 """Commands that create, change and read a database."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -38,16 +39,29 @@ def _flag_lines(report: "IngestReport") -> Iterator[str]:
             yield f"Flag {flag}, {len(names)} times: {', '.join(names[:3])}{more}"
 
 
+def _confirm(questions: Sequence[str]) -> bool:
+    say(*questions)
+    return click.confirm("Store the tests as they are?", err=True)
+
+
 @click.command()
 @click.argument("path", type=click.Path(path_type=Path))
 @shared.db
 @click.option("--mapping", type=shared.FILE, help="TOML file for what the headers do not say.")
+@click.option(
+    "--histories",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Folder or zip in which to find each row's file by its specimen's name.",
+)
+@click.option("--accept-suggestions", is_flag=True, help="Take the likely ones, and list them.")
 @click.option("--sheet", help="Sheet of the workbook that holds the tests.")
 @click.option("--dry-run", is_flag=True, help="Show what is understood, and store nothing.")
 @click.option("--write-mapping", type=shared.FILE, help="Write a starter mapping; a dry run.")
 @click.option("--keep-valid", is_flag=True, help="Store the good tests, and list the rest.")
 @shared.contact_sheet
 @shared.reduction
+@shared.jobs
 @shared.output
 def ingest(
     path: Path, write_mapping: Path | None, contact_sheet: Path | None, style: str, **options: Any
@@ -57,13 +71,15 @@ def ingest(
     Example: shearbase ingest tests.xlsx --db walls
     """
     options["dry_run"] = options["dry_run"] or write_mapping is not None
-    arguments = shared.given(options, f"mapping sheet dry_run keep_valid {shared.REDUCTION}")
+    names = "mapping histories accept_suggestions sheet dry_run keep_valid jobs"
+    arguments = shared.given(options, f"{names} {shared.REDUCTION}")
     if contact_sheet and options["dry_run"]:
         raise click.UsageError(
             "A contact sheet is of stored tests, so it cannot go with a dry run."
         )
     database = shared.database_from(options)
-    report = database.ingest(path, progress=Ticker(), **arguments)
+    confirm = _confirm if sys.stdin.isatty() and sys.stderr.isatty() else None
+    report = database.ingest(path, confirm=confirm, progress=Ticker(), **arguments)
     if write_mapping:
         with write_mapping.open("x", encoding="utf-8") as file:
             file.write(report.starter_mapping)
@@ -79,7 +95,7 @@ def ingest(
     say(*_flag_lines(report))
     if report.verdicts:
         counts = "; ".join(f"{verdict}: {count}" for verdict, count in report.verdicts.items())
-        is_sound = set(report.verdicts) == {"sound"}
+        is_sound = set(report.verdicts) <= {"sound", "no result"}
         say(
             f"Tests by verdict: {counts}."
             + (" `shearbase review` lists the doubts." if not is_sound else "")

@@ -81,6 +81,12 @@ contact_sheet = click.option(
     callback=_sheet_name,
     help="Draw every curve with its envelope, the doubtful first, as .pdf or .html.",
 )
+jobs = click.option(
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Processes to work in; one for each core unless given.",
+)
 units = one_of("--units", "si us", "System of units.")
 aspect = click.option(
     "--no-aspect-reduction", is_flag=True, help="Do not multiply walls over 2:1 by 2w/h."

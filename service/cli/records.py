@@ -60,13 +60,16 @@ def reduce(file: Path, cycles: bool, plot: Path | None, style: str, **options: A
 @click.command()
 @click.argument("path", type=shared.FILE, default="tests.xlsx")
 @shared.units
+@click.option("--system", help="Only the columns of this system, such as steel-sheet.")
+@click.option("--histories", type=shared.FOLDER, help="A row for each file in this folder.")
 @shared.no_database
 def template(path: Path, **options: Any) -> None:
     """Write a blank workbook for new tests, with units, drop-downs and descriptions.
 
     Example: shearbase template tests.xlsx --units us
     """
-    say(f"Wrote {shearbase.write_template(path, **shared.given(options, 'units'))}.")
+    arguments = shared.given(options, "units system histories")
+    say(f"Wrote {shearbase.write_template(path, **arguments)}.")
 
 
 @click.command()

@@ -21,7 +21,8 @@ def _fitted(file: Path | None, model: str, seed: int, options: dict[str, Any]) -
         return shearbase.fit_file(file, model, seed=seed, **own)
     if own:
         raise click.UsageError(f"--{next(iter(own)).replace('_', '-')} is for a FILE. Give one.")
-    return shared.selection_from(options).fit(model, seed=seed, progress=ProgressBar())
+    selection = shared.selection_from(options)
+    return selection.fit(model, seed=seed, jobs=options["jobs"], progress=ProgressBar())
 
 
 def _show_for_reading(fits: "shearbase.Fits") -> None:
@@ -48,6 +49,7 @@ def _show_for_reading(fits: "shearbase.Fits") -> None:
     "--export", type=shared.FOLDER, help="Folder for each fit's scripts, history and plot."
 )
 @click.option("--export-units", default="kN-mm", show_default=True, help="Such as N-m or kip-in.")
+@shared.jobs
 @shared.output
 def fit(
     file: Path | None,

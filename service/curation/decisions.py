@@ -51,7 +51,8 @@ def decide(
             "snapshot": base.manifest.snapshot + 1,
         }
         # An acceptance covers the flags that the curator saw, and no later one.
-        seen = set(source_of(base.table, root, base.manifest.snapshot).copies)
+        source = source_of(base.table, root, base.manifest.snapshot)
+        seen = set(source.copies).union(*source.suspects)
         before = base.table("decisions").filter(decision=ACCEPTED).select("test_id", "flags")
         seen |= {name for name, codes in before.rows() if Flag.REPEATED_TEST in doubting(codes)}
         flags |= {name: f"{flags[name] or ''}, {Flag.REPEATED_TEST}" for name in seen & set(flags)}

@@ -11,13 +11,19 @@ from typing import Any
 import tomli_w
 
 from shearbase.analytics.curves.eeep import Parameters
+from shearbase.curation.asking.suggestions import suggestions_for
 from shearbase.data_schema.config import build_config
+from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.messages import Message
+from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.ingest.histories.channel_units import clear_unit
 from shearbase.ingest.histories.channels import describe, evident_roles
 from shearbase.ingest.histories.collection import Collection, header_of
 from shearbase.ingest.mapping import MAPPABLE, TableMapping
+from shearbase.ingest.tables.finding import may_be_data
 from shearbase.ingest.tables.linking import Links, id_of, link_histories
+from shearbase.ingest.tables.merge import merged_record
 from shearbase.ingest.tables.reading import Table, read_table
 from shearbase.results.reduction import Reduction, reduction_of
 
@@ -39,6 +45,10 @@ class HeaderGroup:
 def _filled(answers: dict[str, Any]) -> dict[str, Any]:
     kept = {k: _filled(v) if isinstance(v, dict) else v for k, v in answers.items()}
     return {key: value for key, value in kept.items() if value not in (None, "", {}, [])}
+
+
+def data_files(files: list[str]) -> list[str]:
+    return [name for name in files if may_be_data(Path(name))]
 
 
 @dataclass(frozen=True)
@@ -64,6 +74,15 @@ class Draft:
     @cached_property
     def table(self) -> Table:
         return read_table(self.path, self.mapping)
+
+    @cached_property
+    def suggestions(self) -> list[Message]:
+        return suggestions_for(self.table)
+
+    def walls(self) -> dict[int, Record]:
+        """By row, with every field, as it would be stored."""
+        blank = dict.fromkeys(TEST_FIELDS)
+        return {row.number: blank | merged_record(row, None) for row in self.table.rows}
 
     def _is_inside(self, path: Path) -> bool:
         return path.resolve().is_relative_to(self.folder.resolve())
@@ -96,7 +115,7 @@ class Draft:
         )
         (home / history.folder).mkdir(parents=True, exist_ok=True)
         links = link_histories(self.table, history)
-        if links.missing:
+        if links.missing and not history.by_specimen:
             self._gather(list(links.missing.values()))
             links = link_histories(self.table, history)
         for link in links.files.values():
@@ -115,13 +134,11 @@ class Draft:
         }
         taken = {p.resolve() for one in links for p in (one.path, one.force_path) if p}
         taken |= {self.path.resolve(), (self.path.parent / (link.path if link else "")).resolve()}
-        kinds = {Path(name).suffix for name in used}
         return [
             name
-            for name in files
+            for name in data_files(files)
             if (self.folder / name).resolve() not in taken
             and name.casefold() not in used  # A loose file was copied to where its row looks.
-            and (Path(name).suffix.lower() in kinds or not (kinds or name.endswith(".toml")))
         ]
 
     def shared(self) -> list[str]:

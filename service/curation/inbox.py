@@ -16,8 +16,9 @@ from shearbase.data_schema.wording import joined, worded
 from shearbase.db.manifest import replace_atomically
 from shearbase.db.snapshot import open_snapshot
 from shearbase.ingest.mapping import Link, TableMapping, load_mapping
+from shearbase.ingest.tables.column import Row
 from shearbase.ingest.tables.linking import Links, id_of, link_histories
-from shearbase.ingest.tables.reading import Row, Table, read_table
+from shearbase.ingest.tables.reading import Table, read_table
 from shearbase.ingest.text_file import read_bytes
 
 # The last four cannot be read, and are listed so that their refusal is reported.

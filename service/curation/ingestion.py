@@ -1,12 +1,18 @@
 """An ingest from end to end: read, merge, reduce, validate, and commit or refuse."""
 
+import json
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
 
+from shearbase.curation.asking.answers import QUESTION, acceptance_note, likely
+from shearbase.curation.asking.outlook import STRENGTH, Outlook
+from shearbase.curation.asking.questions import implausible_values, unknown_descriptions
+from shearbase.curation.asking.suggestions import offered_columns, suggestions_for
 from shearbase.curation.cross_flags import quality_flags
 from shearbase.curation.decisions import lapse
 from shearbase.curation.histories import RESTORED, Intake
@@ -14,25 +20,27 @@ from shearbase.data_schema.assembly import assemble, join_records, split_records
 from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.errors import InputError, Problem, ValidationError
 from shearbase.data_schema.flags import Flag
+from shearbase.data_schema.messages import Message, with_code
 from shearbase.data_schema.registry import INPUT_FIELDS
 from shearbase.data_schema.tables import SCHEMAS, Columns, frame_of
 from shearbase.db.snapshot import Snapshot
 from shearbase.db.transaction import Transaction, writing
-from shearbase.ingest.mapping import TableMapping, load_mapping
+from shearbase.ingest.mapping import TableMapping
 from shearbase.ingest.tables.columns import EXTRA_PREFIX
 from shearbase.ingest.tables.linking import Links, id_of
 from shearbase.ingest.tables.merge import changed_fields, merged_record
 from shearbase.ingest.tables.reading import Table
 from shearbase.ingest.tables.starter import describe_columns, starter_mapping
-from shearbase.ingest.tables.validation import Validation
+from shearbase.ingest.tables.validation import validating
 from shearbase.results.doubt import ACCEPTED, REPEAT, SOUND, VERDICTS, judge
-from shearbase.results.repeated import repeat_notes
-from shearbase.results.selected import source_of
+from shearbase.results.repeated import repeat_notes, suspect_warnings
+from shearbase.results.selected import Source, source_of
 
 # With fewer histories to read, a second process for the suite saves nothing.
 _HISTORIES_WORTH_A_WORKER = 20
 _READINGS_SHOWN = 20
 _JUDGED = ("tests", "responses", "reductions", "decisions")
+NO_RESULT = "no result"
 _STATUSES = ("added", "changed", "unchanged", "refused")
 
 
@@ -66,21 +74,10 @@ class IngestReport:
         return f"<{self.summary}>"
 
 
-def resolve_mapping(
-    path: str | Path | None, sheet: str | None, **reduction: float | None
-) -> TableMapping:
-    """The mapping file, under the options that were given beside it."""
-    mapping = load_mapping(Path(path) if path else None)
-    given = {name: value for name, value in reduction.items() if value is not None}
-    return replace(
-        mapping, sheet=sheet or mapping.sheet, reduction=replace(mapping.reduction, **given)
-    )
-
-
 def _outdates_a_decision(outcomes: list[Record]) -> pl.Expr:
     """Words about a test are not its data, and a new reduction bears on an acceptance alone."""
     wording = {name for name, one in INPUT_FIELDS.items() if one.group == "Source"} - {"origin"}
-    harmless = {"", RESTORED, "note", "extras", *wording}
+    harmless = {"", RESTORED, "note", "extras", "failure_class", *wording}
     changes = {o["test_id"]: set(o["changes"].split(", ")) - harmless for o in outcomes}
     renumbered = [test_id for test_id, names in changes.items() if names]
     altered = [test_id for test_id, names in changes.items() if names - {"reduction"}]
@@ -93,8 +90,13 @@ def _verdicts(
 ) -> dict[str, int]:
     judged = judge(*(tables[name] for name in _JUDGED)).select("test_id", "verdict")
     verdicts = dict(judged.iter_rows()) | dict.fromkeys(copies, REPEAT)
-    counts = Counter(verdicts.get(test_id, SOUND) for test_id in taken)
-    return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
+    bare = taken - set(tables["responses"]["test_id"])
+    counts = Counter(NO_RESULT if one in bare else verdicts.get(one, SOUND) for one in taken)
+    return {verdict: counts[verdict] for verdict in (NO_RESULT, *VERDICTS) if counts[verdict]}
+
+
+# It is given the questions, and says whether to store the tests all the same.
+Confirm = Callable[[Sequence[str]], bool]
 
 
 class _Ingest:
@@ -107,6 +109,7 @@ class _Ingest:
         links: Links,
         mapping: TableMapping,
         transaction: Transaction | None,
+        jobs: int | None,
     ) -> None:
         self._base, self._table, self._transaction = base, table, transaction
         if not table.rows:
@@ -116,13 +119,13 @@ class _Ingest:
         named = base.table("tests").filter(pl.col("test_id").is_in([id_of(r) for r in table.rows]))
         self._stored = join_records(named, base.table("responses"))
         self._records = [merged_record(row, self._stored.get(id_of(row))) for row in table.rows]
-        self._links = links
-        self._intake = Intake(base, mapping.reduction, transaction)
+        self._links, self._jobs, self._confirmed = links, jobs, mapping.confirmed
+        self._intake = Intake(base, mapping.reduction, transaction, jobs)
         self.problems: list[Problem] = []
 
     def check(self, progress: Callable[[str], None]) -> None:
-        in_background = len(self._links.files) >= _HISTORIES_WORTH_A_WORKER
-        with Validation(self._table, self._records, in_background=in_background) as validation:
+        in_background = self._jobs != 1 and len(self._links.files) >= _HISTORIES_WORTH_A_WORKER
+        with validating(self._table, self._records, in_background=in_background) as invalid:
             rows = list(zip(self._table.rows, self._records, strict=True))
             resized = {
                 record["test_id"]
@@ -132,7 +135,7 @@ class _Ingest:
             }
             unreadable = self._intake.take(rows, self._links, resized, progress)
             progress("Validating")
-            self.problems = [*validation.problems(), *unreadable]
+            self.problems = [*invalid(), *unreadable]
 
     def _outcomes(self) -> list[Record]:
         refused = {problem.row for problem in self.problems}
@@ -179,11 +182,41 @@ class _Ingest:
         ]
         return pl.DataFrame([*missing, *orphans], schema=SCHEMAS["flags"], orient="row")
 
-    def finish(self) -> IngestReport:
+    @cached_property
+    def suggestions(self) -> list[Message]:
+        return suggestions_for(self._table)
+
+    def refusal(self, has_valid: bool) -> ValidationError:
+        hints = [*self.suggestions, *acceptance_note(self.suggestions)]
+        return ValidationError(self._table.name, self.problems, has_valid, hints)
+
+    def _foreseen(self, source: Source, outcomes: list[Record]) -> list[Message]:
+        """The outlook, then what might better it, then what might be wrong."""
+        table, confirmed = self._table, self._confirmed
+        new = [
+            (row, record)
+            for row, record, outcome in zip(table.rows, self._records, outcomes, strict=True)
+            if outcome["status"] != "unchanged"
+        ]
+        known = {h for one in self._stored.values() for h in json.loads(one.get("extras", "{}"))}
+        known |= {*confirmed, *offered_columns(self.suggestions).values()}
+        notes = [*self.suggestions, *acceptance_note(self.suggestions)]
+        notes += [
+            *implausible_values(table, new, confirmed),
+            *unknown_descriptions(table, new, known),
+        ]
+        taken = [o for o in outcomes if o["status"] != "refused"]
+        if not taken:
+            return notes
+        outlook = Outlook(source, {o["test_id"]: table.header_row and o["row"] for o in taken})
+        asked = {id_of(row) for row, _ in new if STRENGTH not in confirmed}
+        return [*outlook.notes(), *notes, *outlook.questions(asked)]
+
+    def finish(self, message: str = "", confirm: Confirm | None = None) -> IngestReport:
         outcomes, transaction = self._outcomes(), self._transaction
         statuses = [outcome["status"] for outcome in outcomes]
         if transaction and set(statuses) == {"refused"}:
-            raise ValidationError(self._table.name, self.problems, has_valid=False)
+            raise self.refusal(has_valid=False)
         records = [o["record"] for o in outcomes if o["status"] in ("added", "changed")]
         number, notes = self._base.manifest.snapshot, list(self._table.notes)
         tables = {name: self._base.table(name) for name in (*_JUDGED, "flags")}
@@ -191,11 +224,14 @@ class _Ingest:
             tables = self._next_tables(records)
             tables["decisions"], lapsed = lapse(self._base, _outdates_a_decision(outcomes))
             notes += lapsed
-            if transaction:
-                counts = {status: statuses.count(status) for status in _STATUSES[:2]}
-                number = transaction.commit(
-                    tables, f"Ingested {self._table.path.name}", **counts
-                ).snapshot
+        source = source_of(tables.__getitem__, self._base.root, number)
+        foreseen = self._foreseen(source, outcomes)
+        if records and transaction:
+            if confirm and (asked := with_code(foreseen, QUESTION)) and not confirm(asked):
+                raise InputError("Nothing was stored. Answer the questions, and ingest it again.")
+            counts = {status: statuses.count(status) for status in _STATUSES[:2]}
+            message = message or f"Ingested {self._table.path.name}"
+            number = transaction.commit(tables, message, **counts).snapshot
         kinds: Columns = {
             "row": pl.Int64,
             "test_id": pl.String,
@@ -219,9 +255,9 @@ class _Ingest:
         if simulated := sum(record["origin"] == "simulated" for record in self._records):
             notes.append(f"SIMULATED DATA: {simulated} of these tests are not real.")
         taken = set(tests.filter(pl.col("status") != "refused")["test_id"])
-        copies = source_of(tables.__getitem__, self._base.root, number).copies
+        copies, suspects = source.copies, [p for p in source.suspects if not taken.isdisjoint(p)]
         own = {copy: kept for copy, kept in copies.items() if taken & {copy, kept}}
-        notes += repeat_notes(own, len(own))
+        notes += repeat_notes(own, len(own)) + suspect_warnings(suspects)
         return IngestReport(
             snapshot=number,
             stored=number != self._base.manifest.snapshot,
@@ -234,8 +270,10 @@ class _Ingest:
                 ]
             ).unique(maintain_order=True),
             problems=tuple(sorted(self.problems, key=lambda problem: problem.row)),
-            notes=tuple(notes),
-            starter_mapping=starter_mapping(self._table),
+            notes=(*notes, *foreseen),
+            starter_mapping=starter_mapping(
+                self._table, [one.lines for one in likely(self.suggestions)]
+            ),
             verdicts=_verdicts(tables, taken, copies),
         )
 
@@ -246,8 +284,9 @@ def preview_ingest(
     links: Links,
     mapping: TableMapping,
     progress: Callable[[str], None],
+    jobs: int | None = None,
 ) -> IngestReport:
-    ingest = _Ingest(base, table, links, mapping, None)
+    ingest = _Ingest(base, table, links, mapping, None, jobs)
     ingest.check(progress)
     return ingest.finish()
 
@@ -259,14 +298,41 @@ def ingest_table(
     mapping: TableMapping,
     keep_valid: bool,
     progress: Callable[[str], None],
+    jobs: int | None = None,
+    confirm: Confirm | None = None,
 ) -> IngestReport:
     with writing(root, progress) as transaction:
-        ingest = _Ingest(transaction.base, table, links, mapping, transaction)
+        ingest = _Ingest(transaction.base, table, links, mapping, transaction, jobs)
         ingest.check(progress)
         if ingest.problems and not keep_valid:
             refused = {problem.row for problem in ingest.problems}
             has_valid = table.header_row not in refused and any(
                 row.number not in refused for row in table.rows
             )
-            raise ValidationError(table.name, ingest.problems, has_valid)
-        return ingest.finish()
+            raise ingest.refusal(has_valid)
+        return ingest.finish(confirm=confirm)
+
+
+class _Edit(_Ingest):
+    @cached_property
+    def suggestions(self) -> list[Message]:
+        return []
+
+    def _link_flags(self) -> pl.DataFrame:
+        """No file is sought, so one that was missing still is."""
+        return self._base.table("flags").filter(flag=Flag.MISSING_HISTORY.value)
+
+
+def ingest_rows(
+    base: Snapshot,
+    table: Table,
+    transaction: Transaction | None,
+    message: str,
+    progress: Callable[[str], None],
+) -> IngestReport:
+    """Rows that come from no file, all or nothing. Without a transaction it is a dry run."""
+    ingest = _Edit(base, table, Links(), TableMapping(), transaction, None)
+    ingest.check(progress)
+    if ingest.problems:
+        raise ValidationError(table.name, ingest.problems, has_valid=False)
+    return ingest.finish(message)

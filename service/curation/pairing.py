@@ -10,6 +10,7 @@ from typing import Any
 from shearbase.data_schema.errors import InputError
 from shearbase.ingest.mapping import TableMapping
 from shearbase.ingest.tables.columns import header_score, same_header
+from shearbase.ingest.tables.finding import folded
 from shearbase.ingest.tables.grid import read_grid
 from shearbase.ingest.tables.linking import ANYWHERE
 from shearbase.ingest.tables.reading import Table
@@ -39,14 +40,15 @@ def _head(path: Path) -> list[list[str]]:
     return []
 
 
+def fields_named(path: Path) -> int:
+    """How many fields the likeliest header among its first rows names."""
+    rows = [row for row in _head(path) if any(map(_NAMING.search, row))]
+    return max((header_score(TableMapping(), row) for row in rows), default=0)
+
+
 def likely_tables(folder: Path, files: list[str]) -> list[str]:
     """The files that could be a table, those whose header names most fields first."""
-
-    def score(name: str) -> int:
-        rows = [row for row in _head(folder / name) if any(map(_NAMING.search, row))]
-        return max((header_score(TableMapping(), row) for row in rows), default=0)
-
-    scores = {name: score(name) for name in files if name.lower().endswith(_TABLES)}
+    scores = {name: fields_named(folder / name) for name in files if name.lower().endswith(_TABLES)}
     return sorted(scores, key=lambda name: -scores[name])
 
 
@@ -60,7 +62,7 @@ def columns_in(path: Path) -> dict[str, list[str]]:
 
 
 def _base_name(text: str) -> str:
-    return PurePosixPath(text.replace("\\", "/")).name.casefold()
+    return folded(PurePosixPath(text.replace("\\", "/")).name)
 
 
 def _folder_of(paths: list[Path], table: Table) -> str:
@@ -93,32 +95,9 @@ def _by_link_table(table: Table, other: Path, paths: dict[str, Path]) -> dict[st
 
 def _placed(pattern: str, names: set[str], files: list[Path], table: Table) -> dict[str, Any]:
     """The one folder that has these names, or a search through all that do."""
-    parents = {path.parent for path in files if path.name.casefold() in names}
+    parents = {path.parent for path in files if folded(path.name) in names}
     common = Path(os.path.relpath(os.path.commonpath(list(parents)), table.path.parent))
     return {"folder": common.as_posix(), "pattern": ANYWHERE * (len(parents) > 1) + pattern}
-
-
-def _by_specimen(table: Table, paths: dict[str, Path], files: list[Path]) -> dict[str, Any] | None:
-    """Names that differ only by the specimen, as in `FD_W1.csv` and `FD_W2.csv`."""
-    specimens = [name for row in table.rows if (name := row.given.get("specimen"))]
-    patterns = {
-        path.name.replace(name, "{specimen}", 1)
-        for name in specimens[:_FEW]
-        for path in paths.values()
-        if name in path.stem
-    }
-    found = {
-        pattern: [
-            paths[file]
-            for name in specimens
-            if (file := pattern.replace("{specimen}", name).casefold()) in paths
-        ]
-        for pattern in sorted(patterns, key=len)[:200]
-    }
-    best = max(found, key=lambda pattern: len(found[pattern]), default=None)
-    if best is None or 2 * len(found[best]) < min(len(specimens), len(paths)):
-        return None
-    return _placed(best, {path.name.casefold() for path in found[best]}, files, table)
 
 
 def suggest_pairing(
@@ -126,7 +105,7 @@ def suggest_pairing(
 ) -> dict[str, Any]:
     """The keys of a mapping's [history]; none where nothing fits."""
     every = [folder / name for name in files if folder / name != table.path]
-    paths, own = {path.name.casefold(): path for path in every}, table.column_of("history_file")
+    paths, own = {folded(path.name): path for path in every}, table.column_of("history_file")
     if not paths:
         return {}
     for column in [own] if own else table.columns:
@@ -143,5 +122,6 @@ def suggest_pairing(
     if own:
         return {}
     others = (folder / name for name in tables[:_FEW] if folder / name != table.path)
+    top = Path(os.path.relpath(folder, table.path.parent)).as_posix()
     linked = (_by_link_table(table, other, paths) for other in others)
-    return next(filter(None, linked), None) or _by_specimen(table, paths, every) or {}
+    return next(filter(None, linked), None) or {"folder": top, "by_specimen": True}

@@ -23,8 +23,8 @@ Tables = dict[str, pl.DataFrame]
 _LEAST_CHANGE = 0.001
 
 
-def _afresh(base: Snapshot, progress: Callable[[str], None]) -> Tables:
-    intake, walls = Intake(base, ReductionMapping(), None), base.table("tests")
+def _afresh(base: Snapshot, progress: Callable[[str], None], jobs: int | None) -> Tables:
+    intake, walls = Intake(base, ReductionMapping(), None, jobs), base.table("tests")
     intake.retake(walls, progress)
     tables = intake.merged_tables(walls["test_id"].to_list())
     tables["responses"] = tables["responses"].sort("test_id", "basis", "direction")
@@ -67,15 +67,15 @@ def _account(base: Snapshot, moved: pl.DataFrame, outcome: list[str], snapshot: 
     return Result(moved, (counts, *outcome), {"snapshot": snapshot})
 
 
-def preview_recompute(base: Snapshot, progress: Callable[[str], None]) -> Result:
-    moved = _moved(base, _afresh(base, progress))
+def preview_recompute(base: Snapshot, progress: Callable[[str], None], jobs: int | None) -> Result:
+    moved = _moved(base, _afresh(base, progress, jobs))
     return _account(base, moved, ["Nothing was stored."], base.manifest.snapshot)
 
 
-def recompute(root: Path, progress: Callable[[str], None]) -> Result:
+def recompute(root: Path, progress: Callable[[str], None], jobs: int | None) -> Result:
     with writing(root, progress) as transaction:
         base = transaction.base
-        tables = _afresh(base, progress)
+        tables = _afresh(base, progress, jobs)
         moved = _moved(base, tables)
         is_whole = all(tables[n].height == base.table(n).height for n in ("envelopes", "cycles"))
         if (

@@ -52,7 +52,6 @@ def scripts(values: Sequence[float], moves: Floats, about: list[str], units: str
     tcl = f"{head}\n{tcl_command(values, units)}\n\n{listed}\n"
     python = f"""{head}
 import openseespy.opensees as ops
-from shearbase.data_schema.arrays import Floats
 
 PARAMETERS = [
 {_wrapped(_numbers(values, force, length), ", ")}

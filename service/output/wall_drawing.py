@@ -88,7 +88,9 @@ def _sheathing(sheet: _Sheet) -> list[_Line]:
     is_board = wall["system"] in ("wood-panel", "gypsum", "fiberboard")
     sheet.box("sheathing", length, height, fill=_BOARD if is_board else _STEEL, opacity=0.2)
     sheet.drawn.append(
-        "Shaded: sheathing" + (", on both sides" if wall["sheathing_sides"] == 2 else "")
+        "Shaded: sheathing"
+        + (", on both sides" if wall["sheathing_sides"] == 2 else "")
+        + (", in the centre" if wall["sheathing_position"] == "centre" else "")
     )
     # A sheet with burring holes stands upright, about its one vertical line of them.
     is_upright = wall["system"] == "burring-holes"

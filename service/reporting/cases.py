@@ -14,6 +14,7 @@ from shearbase.analytics.specified import IS_UNMEASURED
 from shearbase.api.database import Database
 from shearbase.api.selection import Matched
 from shearbase.data_schema.filters import filters_text, unmatched_texts
+from shearbase.data_schema.messages import with_code
 from shearbase.data_schema.wording import Phrases
 from shearbase.output.formatting import plain
 from shearbase.reporting.findings import findings_of, headline_options
@@ -25,6 +26,8 @@ from shearbase.results.headline import leading_rows, rests_on_stronger_steel
 from shearbase.results.paper_audit import audit_paper
 from shearbase.results.paper_statistics import printed_totals, set_name
 from shearbase.results.result import Result
+
+_QUOTING_PHI = ("influence", "slender-pooled")
 
 
 def _rows(table: pl.DataFrame, phrases: Phrases | None = None) -> list[Any]:
@@ -94,6 +97,15 @@ def _left_out(database: Database, case: Case, matched: Matched) -> list[LeftOut]
     return _rows(pl.concat([unmatched, apart, outside]), {**details.phrases, reason: reason})
 
 
+def _notes(found: Result, matched: Matched, case: Case) -> list[str]:
+    """`calibrate` quotes phi at its first target, and a report must at the case's own."""
+    if case.target == case.betas[0]:
+        return list(found.notes)
+    own = matched.calibrate(**headline_options(case) | {"methods": case.methods[:1]})
+    others = with_code(found.notes, *_QUOTING_PHI)
+    return [*(n for n in found.notes if n not in others), *with_code(own.notes, *_QUOTING_PHI)]
+
+
 def _add_calibration(results: CaseResults, matched: Matched, case: Case) -> None:
     found = matched.calibrate(**case.part(Settings))
     factors = leading_rows(found.table)
@@ -115,7 +127,7 @@ def _add_calibration(results: CaseResults, matched: Matched, case: Case) -> None
             )
             results["specified"] = _rows(scaled.calibrate(**headline_options(case)).table)[0]
     results["findings"] = plain(findings_of(matched, case))
-    results["notes"], results["provenance"] = list(found.notes), plain(found.provenance)
+    results["notes"], results["provenance"] = _notes(found, matched, case), plain(found.provenance)
 
 
 def case_results(database: Database, case: Case) -> CaseResults:

@@ -103,6 +103,7 @@ def _method_changes(earlier: Method, case: CaseResults) -> Iterator[str]:
     if case["headline"] and not earlier.has_jackknife and not case["provenance"]["resample"]:
         yield "interval"
     is_scaled = any(one["steel"] == "specified" for one in case.get("findings", ()))
+    is_scaled &= case["provenance"]["scale_to_specified"]
     if is_scaled and earlier.thickness != CURRENT_METHOD.thickness:
         yield "thickness"
     if not earlier.counts_repeats_once and with_code(case["notes"], "repeated"):

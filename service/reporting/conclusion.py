@@ -19,8 +19,8 @@ METHOD = (
 )
 EQUATION = "φ = Cφ Mm Fm Pm exp(−β √(VM² + VF² + CP VP² + VQ²))"
 TERMS = (
-    "Cφ and VQ describe the load. Mm, VM, Fm and VF describe material and fabrication, and CP "
-    "corrects for few tests."
+    "Cφ and VQ describe the load. Mm, VM, Fm and VF describe material and fabrication, and CP is a "
+    "penalty for having few tests; CP = 1 means that none is applied."
 )
 BASES = (
     "Chapter K calibrates φ for gravity load, but these walls also resist earthquakes, which are "
@@ -28,8 +28,7 @@ BASES = (
     "each test is also scaled down to that, as if its sheet or strap alone governed. None of these "
     "bases is preferred here."
 )
-RULE = (
-    "The interval in brackets allows for the few tests and for differences between test programs. "
+_RULE = (
     "The current φ meets the target if it is at or below the whole interval, and misses if it is "
     "above it. Otherwise the tests leave it unsettled."
 )
@@ -57,7 +56,8 @@ def _cell(finding: Finding | None) -> str:
     low, high, places = finding["phi_low"], finding["phi_high"], _places(finding)
     span = "no interval" if low is None else f"{low:.{places}f}–{high:.{places}f}"
     mark = " *" if finding["verdict_reason"] else ""
-    return f"{finding['phi']:.2f} ({span}) {finding['verdict'] or ''}{mark}".strip()
+    verdict = "unjudged" if finding.get("is_partial") else finding["verdict"] or ""
+    return f"{finding['phi']:.2f} ({span}) {verdict}{mark}".strip()
 
 
 def findings_table(findings: Findings) -> tuple[list[dict[str, str]], list[list[int]]]:
@@ -85,6 +85,25 @@ def findings_table(findings: Findings) -> tuple[list[dict[str, str]], list[list[
                 row[f"φ, {_LOADS[load].lower()}"] = _cell(cells.get(load))
             rows.append(row)
     return rows, missed
+
+
+def rule(findings: Findings) -> str:
+    """What the intervals of the table allow for, and how a verdict follows from one."""
+    narrow, is_any_wide = [], False
+    for name, own in findings.items():
+        steels = {one["steel"]: one.get("allows_for_programs", one["programs"] > 1) for one in own}
+        if any(steels.values()):
+            is_any_wide = True
+            narrow += [
+                f"{name} {_STEELS[steel]}" for steel, is_wide in steels.items() if not is_wide
+            ]
+        else:
+            narrow.append(name)
+    programs = "but not for differences between test programs"
+    if is_any_wide:
+        but = f", except that it leaves those out for {'; '.join(narrow)}" if narrow else ""
+        programs = f"and for differences between test programs{but}"
+    return f"The interval in brackets allows for the few tests {programs}. {_RULE}"
 
 
 def load_values(findings: Findings, titles: Mapping[str, str]) -> str:
@@ -127,18 +146,47 @@ def _by_basis(judged: Sequence[Finding]) -> Iterator[str]:
         yield f"Under {_LOADS[load].lower()} it {outcome}."
 
 
+def _scaling_loss(own: Sequence[Finding]) -> str | None:
+    lost, total, last = own[0].get("n_unscalable"), own[0]["n"], own[-1]
+    if not lost:
+        return None
+    outcome = "so nothing is concluded at the specified steel"
+    if last["is_partial"]:
+        outcome = f"and the other {last['n']} cannot stand for them all, {outcome}"
+    elif last["n"] < total:
+        outcome = f"so the verdict at the specified steel is of {last['n']} of the {total}"
+    elif last["steel"] == "specified":
+        outcome = "and they stay unscaled in the row for the specified steel"
+    share = "all" if lost == total else f"{lost} of the"
+    return f"{share} {total} tests lack the measured steel to be scaled, {outcome}."
+
+
+def _scaling_losses(findings: Findings) -> Iterator[str]:
+    names = defaultdict(list)
+    for name, own in findings.items():
+        if text := _scaling_loss(own):
+            names[text].append(name)
+    return (f"{'; '.join(own)}: {text}" for text, own in names.items())
+
+
 def conclusion(findings: Findings) -> str:
-    """One statement that is true of every verdict in the table."""
+    """One statement that is true of every verdict in the table, and what scaling left out of it."""
+    return " ".join((_of_verdicts(findings), *_scaling_losses(findings)))
+
+
+def _of_verdicts(findings: Findings) -> str:
     judged = [one for own in findings.values() for one in own if one["verdict"]]
     if not judged:
         return "No case has both a current factor and an interval, so there is no verdict."
     found = {one["verdict"] for one in judged}
     if len(found) == 1:
+        is_partial = any(one.get("is_partial") for own in findings.values() for one in own)
+        shown = "that is judged" if is_partial else "shown"
         return {
-            MEETS: "The current φ meets the target in every case and on every basis shown.",
+            MEETS: f"The current φ meets the target in every case and on every basis {shown}.",
             UNSETTLED: "These tests do not settle whether the current φ meets the target, in any "
-            "case or on any basis shown.",
-            MISSES: "The current φ misses the target in every case and on every basis shown.",
+            f"case or on any basis {shown}.",
+            MISSES: f"The current φ misses the target in every case and on every basis {shown}.",
         }[str(found.pop())]
     counts = {verdict: sum(one["verdict"] == verdict for one in judged) for verdict in VERDICTS}
     tally = _and([f"{count} “{verdict}”" for verdict, count in counts.items() if count])

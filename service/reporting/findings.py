@@ -1,6 +1,5 @@
 """A case's factor on each basis that a committee must weigh: two steels under two kinds of load."""
 
-from collections.abc import Iterator
 from typing import Any, cast
 
 from shearbase.analytics.matching import Choices, is_nominal
@@ -14,6 +13,8 @@ from shearbase.reporting.study import Case
 from shearbase.results.headline import leading_rows, settings_of
 
 _SEISMIC = "high-seismic"
+# The share of its tests that scaling may lose, if the rest are to stand for a case.
+_MOST_LOST = 0.2
 
 
 def headline_options(case: Case) -> Any:
@@ -34,28 +35,52 @@ def _loads(matched: Matched, case: Case) -> dict[str, Any]:
     return {load: options | {"load_models": [one]} for load, one in loads.items()}
 
 
-def _steels(matched: Matched, case: Case) -> Iterator[tuple[str, Matched]]:
-    def under(is_scaled: bool) -> Matched:
-        if is_scaled == case.scale_to_specified:
-            return matched
-        choices = case.part(Choices) | {"scale_to_specified": is_scaled}
-        return matched.selection.match(matched.model, **choices)
+def _under(matched: Matched, case: Case, is_scaled: bool, *, is_measured: bool = False) -> Matched:
+    if is_scaled == case.scale_to_specified and not is_measured:
+        return matched
+    choices = case.part(Choices) | {"scale_to_specified": is_scaled}
+    found = matched.selection.match(matched.model, **choices)
+    if is_measured:
+        found.ratios = found.ratios.filter(~IS_UNMEASURED)
+    return found
 
-    yield "tested", under(False)
-    if is_nominal(matched.model) and matched.ratios.select(HAS_GOVERNING_STEEL.any()).item():
-        scaled = under(True)
-        if scaled is not matched:  # Unscaled among scaled tests, they would inflate Pm and VP.
-            scaled.ratios = scaled.ratios.filter(~IS_UNMEASURED)
-        is_known = not scaled.ratios.select(IS_UNMEASURED.all()).item()
-        if is_known and scaled.ratios["test_id"].n_unique() >= MIN_TESTS:
-            yield "specified", scaled
+
+def _row(tests: Matched, case: Case, loads: dict[str, Any], steel: str) -> list[dict[str, Any]]:
+    programs = tests.ratios["program"].n_unique()
+    said = {"steel": steel, "programs": programs, "is_partial": False}
+    said["allows_for_programs"] = programs > 1 and case.resample in (None, "program")
+    return [
+        leading_rows(tests.calibrate(**options).table).row(0, named=True) | said | {"load": load}
+        for load, options in loads.items()
+    ]
+
+
+def _verdicts(cells: list[dict[str, Any]]) -> list[str | None]:
+    return [cell["verdict"] for cell in cells]
 
 
 def findings_of(matched: Matched, case: Case) -> list[Finding]:
-    rows = []
-    for steel, tests in _steels(matched, case):
-        for load, options in _loads(matched, case).items():
-            row = leading_rows(tests.calibrate(**options).table).row(0, named=True)
-            row |= {"steel": steel, "load": load, "programs": tests.ratios["program"].n_unique()}
-            rows.append(cast(Finding, {key: row.get(key) for key in Finding.__annotations__}))
-    return rows
+    loads, tests, nominal = _loads(matched, case), matched.ratios, is_nominal(matched.model)
+    cells = _row(_under(matched, case, False), case, loads, "tested")
+    lost = tests.filter(IS_UNMEASURED).height if nominal else 0
+    if nominal and tests.select(HAS_GOVERNING_STEEL.any()).item() and lost < tests.height:
+        # Unscaled among scaled tests would inflate Pm and VP, but a scaled case has its own tests.
+        drops = lost > 0 and not case.scale_to_specified
+        scaled = _under(matched, case, True, is_measured=drops)
+        if scaled.ratios["test_id"].n_unique() >= MIN_TESTS:
+            specified = _row(scaled, case, loads, "specified")
+            if drops and (
+                lost > _MOST_LOST * tests.height
+                or _verdicts(cells)
+                != _verdicts(_row(_under(matched, case, False, is_measured=True), case, loads, ""))
+            ):
+                unjudged = {"is_partial": True, "verdict": None, "verdict_reason": None}
+                specified = [cell | unjudged for cell in specified]
+            cells += specified
+    return [
+        cast(
+            Finding,
+            {key: cell.get(key) for key in Finding.__annotations__} | {"n_unscalable": lost},
+        )
+        for cell in cells
+    ]

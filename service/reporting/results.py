@@ -45,6 +45,8 @@ class Finding(TypedDict):
     """A cell of the first page. `steel` is `tested` or `specified`.
 
     `load` is `gravity`, `seismic`, or `own` for a case that leads with another load model.
+    `n_unscalable` of the case's tests lack the measured steel to be scaled. Where the rest cannot
+    stand for them all, `is_partial` is set, and there is no verdict.
     """
 
     steel: str
@@ -63,6 +65,9 @@ class Finding(TypedDict):
     current_phi: float | None
     verdict: str | None
     verdict_reason: str | None
+    allows_for_programs: bool
+    n_unscalable: int
+    is_partial: bool
 
 
 class CountedTest(TypedDict):

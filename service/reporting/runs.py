@@ -1,5 +1,6 @@
 """Running a study, running one again, and reading earlier runs."""
 
+import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
@@ -223,6 +224,8 @@ def _holds(now: Any, then: Any, corrected: tuple[str, ...]) -> bool:
     if isinstance(then, list):
         pairs = zip(now or [], then, strict=False)
         return len(now or []) == len(then) and all(_holds(*pair, corrected) for pair in pairs)
+    if isinstance(now, float) and isinstance(then, float):
+        return math.isclose(now, then, rel_tol=1e-12)  # Processors differ in the last digits.
     return bool(now == then)
 
 

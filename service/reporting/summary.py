@@ -24,7 +24,13 @@ from shearbase.reporting.results import CaseResults, Results, calibrated
 from shearbase.reporting.voice import ReportVoice
 from shearbase.results.titles import METHOD_TITLES
 
-_ON_THE_FIRST_PAGE = ("influence", "systems-pooled", "few-resampled", "steel-counted-twice")
+_ON_THE_FIRST_PAGE = (
+    "influence",
+    "systems-pooled",
+    "few-resampled",
+    "steel-counted-twice",
+    "suspected-repeats",
+)
 
 
 def findings_blocks(cases: list[CaseResults]) -> Iterator[Block]:
@@ -48,22 +54,17 @@ def _tests_line(case: CaseResults, words: ReportVoice) -> str:
         parts.append(words.say(filters_text(where)))
     if "slender" in case or with_code(case["notes"], "slender"):
         parts.append("walls over 2:1 " + ("left out" if provenance["slender"] == "apart" else "in"))
-    if in_sample := case.get("n_in_sample"):
-        share = "all" if in_sample == case["n"] else in_sample
-        parts.append(f"{share} helped to derive those strengths, which flatters them")
     if head["method"] != "closed-form":
         parts.append(f"by {METHOD_TITLES[head['method']]} in place of the equation")
     if provenance["resample"]:
         parts.append(f"the interval is a bootstrap by {provenance['resample']}")
     if any(one["load"] == "own" for one in findings):
         parts.append(f"its own load is {words.load(head)}")
-    scaled = [one["n"] for one in findings if one["steel"] == "specified"]
-    last = case["diagnoses"]["ladder"][-1]["n"]
-    if scaled and scaled[0] < case["n"]:
-        parts.append(f"{case['n'] - scaled[0]} cannot be scaled, as their steel was not measured")
-    elif not scaled and last < case["diagnoses"]["ladder"][-2]["n"]:
-        parts.append("too little of their steel was measured to scale them")
-    return "; ".join(parts) + "."
+    line = "; ".join(parts) + "."
+    if in_sample := case.get("n_in_sample"):
+        share = "All" if in_sample == case["n"] else f"{in_sample} of them"
+        line += f" {share} were used to set the nominal strengths, so φ may be optimistic."
+    return line
 
 
 def _said_once(lines: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -82,14 +83,17 @@ def _assumptions(cases: list[CaseResults], words: ReportVoice) -> Iterator[str]:
 
 def _cautions(cases: list[CaseResults], words: ReportVoice) -> Iterator[str]:
     for case in cases:
+        steels = {one["steel"] for one in case["findings"]}
+        is_scaled = case["provenance"]["scale_to_specified"] and "specified" in steels
+        name = case["name"] + (", at the specified steel" if is_scaled else ", as tested")
         for message in with_code(case["notes"], *_ON_THE_FIRST_PAGE):
-            yield f"{case['name']}. {words.say(message)}"
+            yield f"{name}. {words.say(message)}"
         if (outliers := case["diagnoses"]["outliers"]) and not with_code(
             case["notes"], "influence"
         ):
             worst = max(outliers, key=lambda row: abs(row["score"]))
             yield (
-                f"{case['name']}. Outliers count, {len(outliers)} in all; the farthest test is "
+                f"{name}. Outliers count, {len(outliers)} in all; the farthest test is "
                 f"{worst['test_id']}, with P = {worst['ratio']:.2f}."
             )
 
@@ -98,13 +102,14 @@ def _not_judged(results: Results) -> Iterator[str]:
     printed = stand_ins(results)
     if printed:
         values = "; ".join(
-            f"{name}, {factor['phi']:.2f} from {one['n']} tests (current {one['current_phi']:.2f})"
+            f"{name}, φ = {factor['phi']:.2f} from their {one['n']} tests "
+            f"(current φ {one['current_phi']:.2f})"
             for name, (one, factor) in printed.items()
         )
         yield (
-            "Where fewer than three tests count here, the statistics that Zhang, Rogers and "
-            "Schafer printed for their own tests give a φ under gravity load. It has no interval, "
-            f"and so no verdict: {values}."
+            "This database has too few tests to judge the following. For comparison, each φ is "
+            "worked for gravity load from the statistics that Zhang, Rogers and Schafer published "
+            f"for their own tests, and has no interval or verdict: {values}."
         )
     if lacking := [
         f"{case['name']} ({case['n']})"
@@ -115,7 +120,11 @@ def _not_judged(results: Results) -> Iterator[str]:
     if unconfirmed := [
         case["name"] for case, _ in calibrated(results) if case.get("is_unconfirmed")
     ]:
-        yield f"At the end, since its strength model is unconfirmed: {'; '.join(unconfirmed)}."
+        yield from (
+            f"{name}: its strength model is unconfirmed, so its result is given only at the end "
+            "of this report."
+            for name in unconfirmed
+        )
     if any(with_code(case["notes"], "simulated-left-out") for case in results["cases"]):
         yield "The database also holds simulated tests, which were left out."
 
@@ -129,22 +138,23 @@ def summary_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
     if warnings := results.get("warnings"):
         yield Bullets([f"Warning. {words.say(warning)}" for warning in warnings], "alert")
     cases = [case for case, _ in calibrated(results) if not case.get("is_unconfirmed")]
+    findings = {case["name"]: case["findings"] for case in cases}
     yield Heading("The question", 3)
     yield Paragraph(f"{conclusion.QUESTION} {conclusion.METHOD}", "verdict")
     yield Paragraph(conclusion.EQUATION, "equation")
     yield Paragraph(f"{conclusion.TERMS} {conclusion.BASES}", "verdict")
     if cases:
         yield from findings_blocks(cases)
-        yield Paragraph(conclusion.RULE, "verdict")
+        yield Paragraph(conclusion.rule(findings), "verdict")
     yield Heading("Conclusion", 3)
-    yield Paragraph(conclusion.conclusion({c["name"]: c["findings"] for c in cases}), "conclusion")
+    yield Paragraph(conclusion.conclusion(findings), "conclusion")
     if cautions := list(_cautions(cases, words)):
         yield Bullets(cautions, "verdict")
     if cases:
         yield Heading("The tests behind it", 3)
         said = _said_once((case["name"], _tests_line(case, words)) for case in cases)
         yield Bullets([f"{names}: {text}" for text, names in said.items()], "verdict")
-        loads = conclusion.load_values({c["name"]: c["findings"] for c in cases}, words.loads)
+        loads = conclusion.load_values(findings, words.loads)
         yield Paragraph(" ".join((loads, *_assumptions(cases, words))).strip(), "small")
     if others := list(_not_judged(results)):
         yield Heading("Not judged here", 3)

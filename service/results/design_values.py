@@ -13,6 +13,7 @@ from shearbase.analytics.models.interface import StrengthModel
 from shearbase.analytics.models.strength_table import StrengthTable
 from shearbase.data_schema.checks import require_between, require_positive
 from shearbase.data_schema.config import build_config
+from shearbase.data_schema.construction import why_not_plain
 from shearbase.data_schema.designations import grade_ksi, nominal_spacing_mm
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.headers import resolve_test_field
@@ -20,7 +21,7 @@ from shearbase.data_schema.messages import note, with_code
 from shearbase.data_schema.registry import STEEL_PARTS
 from shearbase.data_schema.wording import FieldName, Term, Text, field_names, worded
 from shearbase.ingest.tables.starter import toml_text
-from shearbase.results.repeated import repeat_notes
+from shearbase.results.repeated import repeat_notes, suspect_warnings
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -44,11 +45,7 @@ class DesignValues(Result):
 
     def _row_lines(self, family: str, entries: pl.DataFrame) -> list[str]:
         wall = self._walls.filter(family=family).row(0, named=True)
-        is_plain = (
-            not any(wall[n] for n in ("openings", "finish", "modification"))
-            and wall["sheathing_sides"] != 2
-            and wall["track_mils"] in (None, wall["framing_mils"])
-        )
+        is_plain = not why_not_plain(wall) and wall["track_mils"] in (None, wall["framing_mils"])
         if not is_plain or not all(wall[name] for name in _ROW_FIELDS):
             return [
                 f"# Not a plain, fully described sheathed wall, so left out: {toml_text(family)}"
@@ -266,7 +263,8 @@ def derive(
     shown = ("test_id", "origin", "group", "protocol", "correction", "strength", *design.MEASURES)
     origin = pl.lit(" and ".join(walls["origin"].unique().sort())).alias("origin")
     notes = [*selected.notes, *selected.counting_notes(walls), *_notes(walls, groups, method, phi)]
-    notes += [*repeat_notes(repeats), *left_out]
+    suspects = selected.source.repeats.suspected(walls["test_id"])
+    notes += [*repeat_notes(repeats), *suspect_warnings(suspects), *left_out]
     for spacing in spacings_mm:
         if nominal_spacing_mm(spacing) not in table["spacing_mm"].to_list():
             said = "No family was tested on both sides of {spacing:g mm}, so it has no row."

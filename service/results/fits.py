@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import joblib
 import polars as pl
 
 from shearbase.analytics.curves.eeep import Parameters
@@ -19,7 +19,8 @@ from shearbase.data_schema.checks import require_between
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.flags import Flag, Flags
 from shearbase.data_schema.messages import as_message, counting, warning
-from shearbase.data_schema.wording import joined, phrases_of, worded
+from shearbase.data_schema.wording import Text, joined, phrases_of, worded
+from shearbase.data_schema.workers import count_workers, in_order, require_jobs
 from shearbase.output import opensees
 from shearbase.output.charts import fits as charts
 from shearbase.output.charts.style import save
@@ -36,7 +37,15 @@ _NOTE = (
 )
 # These say only how the test ended, which is no fault in its loops.
 _OF_THE_END = {Flag.FAILURE_NOT_REACHED, Flag.TRUNCATED, Flag.RECOVERS}
+_FITS_WORTH_A_WORKER = 2
 Outcome = tuple[str, Fitted | str, list[str]]
+
+
+class _Test(NamedTuple):
+    name: str
+    displacement: Floats
+    force: Floats
+    flags: Flags
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -128,15 +137,18 @@ def require_vacant(folder: Path) -> None:
         )
 
 
-def _fit(
-    name: str, displacement: Floats, force: Floats, model: str, seed: int, flags: Flags
-) -> Outcome:
+def _fit(test: _Test, model: str, seed: int) -> Outcome:
+    name, displacement, force, flags = test
     try:
         reduced = reduce_history(displacement, force, Parameters())
         found = {flag for own in (flags, *reduced.flags.values()) for flag in own}
         return name, fit_spring(reduced, model, seed), sorted(found - _OF_THE_END)
     except InputError as error:
         return name, error.message, []
+
+
+def _unfitted(test: _Test, reason: Text) -> Outcome:
+    return test.name, reason, []
 
 
 def _row(found: Fitted | str, flags: list[str]) -> dict[str, Any]:
@@ -220,7 +232,9 @@ def fit_file(
     """Fit `pinching4` or `stewart` to a history. `reading` takes the keywords of `reduce_file`."""
     settings, history = _checked(model, seed), read_history(file, **reading)
     name = "the file" if isinstance(file, bytes) else Path(file).name
-    outcome = _fit(name, history.displacement_mm, history.force_kn, flags=history.flags, **settings)
+    outcome = _fit(
+        _Test(name, history.displacement_mm, history.force_kn, history.flags), **settings
+    )
     origin = "simulated" if history.is_simulated else "measured"
     notes = (
         history.reading,
@@ -235,25 +249,25 @@ def fit_stored(
     model: str,
     seed: int,
     progress: Callable[[str], None],
+    jobs: int | None,
 ) -> Fits:
+    require_jobs(jobs)
     settings, count = _checked(model, seed), int(selected.tests["has_history"].sum())
     if not count:
         raise InputError(joined(" ", ("No selected test has a history to fit.", *selected.notes)))
     tests = {row["test_id"]: row for row in selected.tests.to_dicts()}
 
-    def jobs() -> Iterator[Any]:
+    def stored() -> Iterator[_Test]:
         for part in histories:
             for (name,), rows in part.partition_by("test_id", as_dict=True).items():
-                arrays = (rows[column].to_numpy() for column in ("displacement_mm", "force_kn"))
-                flags = dict.fromkeys(doubting(tests[name]["flags"]), "")
-                yield joblib.delayed(_fit)(name, *arrays, flags=flags, **settings)
+                moves, loads = (rows[one].to_numpy() for one in ("displacement_mm", "force_kn"))
+                yield _Test(name, moves, loads, dict.fromkeys(doubting(tests[name]["flags"]), ""))
 
-    outcomes = []
-    for outcome in joblib.Parallel(-1 if count > 3 else 1, return_as="generator", max_nbytes=None)(
-        jobs()
-    ):
-        outcomes.append(outcome)
-        progress(counting("Fitted {done:,} of {total:,} tests", done=len(outcomes), total=count))
+    outcomes, workers = [], count_workers(jobs, count, count / _FITS_WORTH_A_WORKER)
+    with in_order(partial(_fit, **settings), stored(), workers, _unfitted) as results:
+        for done, (_, outcome) in enumerate(results, 1):
+            outcomes.append(outcome)
+            progress(counting("Fitted {done:,} of {total:,} tests", done=done, total=count))
     notes = list(selected.notes)
     if (out := selected.verdicts.filter(pl.col("verdict").is_in((EXCLUDED, LEFT_OUT)))).height:
         names = ", ".join(out["test_id"].head(10)) + ("…" if out.height > 10 else "")

@@ -16,7 +16,7 @@ from shearbase.results.calibration import calibrate_sample, choice_warnings, lab
 from shearbase.results.factors import FACTOR_PHRASES
 from shearbase.results.ratios import Ratios
 from shearbase.results.result import Result
-from shearbase.results.statistics import group_names, with_groups
+from shearbase.results.statistics import group_names, spacing_notes, with_groups
 
 _SIGNIFICANCE = 0.05
 _MOST_GROUPS = 200
@@ -45,7 +45,8 @@ def _contrast_notes(found: Contrast | None, titles: list[Text]) -> Iterator[str]
     yield note(
         "groups-differ" if differ else "groups-alike",
         "Once programs are allowed for, {finding} (p = {p:.2g}). {which}P is {excess:.1%} higher "
-        "for {higher} than for {lower}.",
+        "for {higher} than for {lower} with programs allowed for; each Pm pools its programs, so "
+        "the two may compare otherwise.",
         finding="the groups differ" if differ else "the tests do not show that the groups differ",
         p=found.p_value,
         which="In the clearest pair, " if len(found.compared) > 2 else "",
@@ -64,7 +65,7 @@ def calibrate_by(ratios: Ratios, by: Sequence[str], options: ReliabilityOptions)
     parts = [
         (
             label,
-            with_groups(tests, ratios.model)
+            with_groups(tests, ratios, names)
             .sort(names, nulls_last=True, maintain_order=True)
             .partition_by(names),
         )
@@ -105,7 +106,7 @@ def calibrate_by(ratios: Ratios, by: Sequence[str], options: ReliabilityOptions)
         )
     numbered = (t.select("ratio", "program", group=pl.lit(at)) for at, t in enumerate(leading))
     contrast = clearest_difference(pl.concat(numbered))
-    notes += choice_warnings(ratios, options)
+    notes += [*choice_warnings(ratios, options), *spacing_notes(ratios, names)]
     notes += _contrast_notes(contrast, [_title(tests, names) for tests in leading])
     order = max(tables, key=lambda table: table.width).columns
     table = pl.concat(tables, how="diagonal").select(order)

@@ -70,7 +70,13 @@ def influence_notes(tests: pl.DataFrame, draws: Draws, headline: Settings) -> li
             unit=unit if len(names) == 1 else f"{unit}s",
             names="; ".join(names[:_MOST_NAMED]) + more,
             them="it" if len(names) == 1 else "them",
-            outcome=worded("{phi} would be {other:.3f} and not {own:.3f}", other=without, own=phi)
+            outcome=worded(
+                "{phi} would be {other:.3f} and not {own:.3f} ({load:title}, {beta} = {target:g})",
+                other=without,
+                own=phi,
+                load=settings.resolved_load_models()[0],
+                target=settings.betas[0],
+            )
             if without
             else "too few tests remain",
             phi_without=without,

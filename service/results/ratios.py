@@ -29,7 +29,7 @@ from shearbase.data_schema.flags import Doubt, flags_doubting
 from shearbase.data_schema.messages import as_message, note, warning
 from shearbase.data_schema.wording import Phrases, Setting, Term, joined, worded
 from shearbase.results.doubt import Weighed, doubt_phrases
-from shearbase.results.repeated import repeat_notes, repeat_reason
+from shearbase.results.repeated import repeat_notes, repeat_reason, suspect_warnings
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -61,6 +61,10 @@ class Ratios:
         like: "Ratios | None" = None,
     ) -> None:
         """`like` lends its predictions, which are most of the work."""
+        repeats, self.method = selected.source.repeats, selected.source.method
+        used = model.derived_from
+        if copies := [one for name in used for one in repeats.copies_of(name) if one not in used]:
+            model = replace(model, derived_from=(*used, *copies))
         self.selected, self.model, self.choices = selected, model, choices
         weighed = like.weighed if like else selected.weighed()
         predicted, phrases = (
@@ -68,7 +72,6 @@ class Ratios:
         )
         self.weighed: Weighed = weighed
         self.predicted: tuple[pl.DataFrame, Phrases] = predicted, phrases
-        repeats, self.method = selected.source.repeats, selected.source.method
         tests = repeats.under_one_program(weighed.tests, model.derived_from)
         matched = match_tests(
             tests, weighed.responses, predicted, model, choices, self.method.thickness
@@ -218,6 +221,7 @@ class Ratios:
             *self._steel_notes(once),
             *self.selected.counting_notes(self._covered),
             *repeat_notes(self._repeats),
+            *suspect_warnings(self.selected.source.repeats.suspected(once["test_id"])),
             *(as_message(caveat, "caveat") for caveat in caveats),
             *self._count_notes(once),
         )
@@ -251,5 +255,10 @@ class Ratios:
             )
         )
 
+    @property
+    def outcomes(self) -> pl.DataFrame:
+        """Each test's ratio, or the reason why it has none."""
+        return self._all.select(_SHOWN)
+
     def details(self) -> Result:
-        return Result(self._all.select(_SHOWN), self.notes, self.provenance, phrases=self.phrases)
+        return Result(self.outcomes, self.notes, self.provenance, phrases=self.phrases)

@@ -11,8 +11,8 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Doubt, Flag, flags_doubting
 from shearbase.data_schema.messages import note
 from shearbase.output.contact_sheet import Panel
-from shearbase.results.doubt import ACCEPTED, REPEAT, SOUND, VERDICTS
-from shearbase.results.repeated import repeat_reason
+from shearbase.results.doubt import ACCEPTED, EXCLUDED, REPEAT, SOUND, VERDICTS
+from shearbase.results.repeated import repeat_reason, suspect_warnings
 from shearbase.results.result import Result
 from shearbase.results.selected import Selected
 
@@ -56,7 +56,13 @@ def review(selected: Selected, flags: pl.DataFrame) -> Result:
     table = table.select(*first, "reason", "snapshot", "details")
     said = "{count} of {total} tests are in doubt or decided."
     count = note("review", said, count=table.height, total=selected.tests.height)
-    return Result(table, (*selected.notes, count), selected.provenance)
+    source, ids = selected.source, set(selected.tests["test_id"])
+    suspects = [pair for pair in source.suspects if not ids.isdisjoint(pair)]
+    warnings = (
+        *suspect_warnings(suspects, len(suspects)),
+        *source.stand_in_warnings(table.filter(verdict=EXCLUDED)["test_id"]),
+    )
+    return Result(table, (*selected.notes, *warnings, count), selected.provenance)
 
 
 def _panel(test: dict[str, str], history: pl.DataFrame, own: dict[str, pl.DataFrame]) -> Panel:

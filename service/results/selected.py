@@ -1,6 +1,6 @@
 """The tests that a set of filters picks, and what a reader must know of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +18,7 @@ from shearbase.data_schema.filters import (
     filters_text,
     unmatched_texts,
 )
-from shearbase.data_schema.messages import note
+from shearbase.data_schema.messages import note, warning
 from shearbase.results.doubt import (
     ACCEPTED,
     EXCLUDED,
@@ -53,11 +53,33 @@ class Source:
         return Repeats(tests, self.responses, self.decisions)
 
     @cached_property
-    def copies(self) -> dict[str, str]:
-        """Each test that gives way to another copy of it, whatever the filters."""
+    def _countable(self) -> set[str]:
         judged = judge(self.tests, self.responses, self.reductions, self.decisions)
         out = judged.filter(pl.col("verdict").is_in((LEFT_OUT, EXCLUDED)))
-        return self.repeats.among(set(self.tests["test_id"]) - set(out["test_id"]))
+        return set(self.tests["test_id"]) - set(out["test_id"])
+
+    @cached_property
+    def copies(self) -> dict[str, str]:
+        """Each test that gives way to another copy of it, whatever the filters."""
+        return self.repeats.among(self._countable)
+
+    @property
+    def suspects(self) -> list[tuple[str, str]]:
+        return self.repeats.suspected(self._countable)
+
+    def stand_in_warnings(self, excluded: Iterable[str]) -> list[str]:
+        """An exclusion is of one copy, which may be what the curator meant, or not."""
+        return [
+            warning(
+                "counts-as-copy",
+                "{test} is excluded, but the same test still counts as {copies}. If the test "
+                "itself is at fault, exclude that too[[, with {@exclude}]].",
+                test=test_id,
+                copies=" or ".join(copies),
+            )
+            for test_id in excluded
+            if (copies := [c for c in self.repeats.copies_of(test_id) if c in self._countable])
+        ]
 
 
 def source_of(tables: Callable[[str], pl.DataFrame], root: Path | None, snapshot: int) -> Source:
@@ -121,7 +143,7 @@ class Selected:
         """What an analysis may count."""
         verdicts = self.verdicts
         return weigh(
-            self.tests,
+            self._source.repeats.with_steel(self.tests),
             self.responses,
             verdicts.clear() if self._filters.include_doubtful else verdicts,
         )

@@ -15,9 +15,10 @@ from shearbase.analytics.statistics import (
     ratio_statistics,
 )
 from shearbase.data_schema.checks import several
+from shearbase.data_schema.designations import nominal_spacing_mm
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.headers import resolve_test_field
-from shearbase.data_schema.messages import warning
+from shearbase.data_schema.messages import note, warning
 from shearbase.data_schema.wording import terms, worded
 from shearbase.results.ratios import Ratios
 from shearbase.results.result import Result
@@ -84,8 +85,27 @@ def group_names(ratios: Ratios, by: str | Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def with_groups(tests: pl.DataFrame, model: StrengthModel) -> pl.DataFrame:
+def _respellings(ratios: Ratios, names: list[str]) -> dict[str, dict[float, float]]:
+    """50 mm and 2 in are one group, as they are one entry. It goes by its commonest value."""
+    found: dict[str, dict[float, float]] = {}
+    for name in (name for name in names if name.endswith("_spacing_mm")):
+        counts = ratios.selected.tests[name].drop_nulls().value_counts()
+        usual: dict[float, float] = {}
+        for mm in counts.sort("count", name, descending=True)[name]:
+            if usual.setdefault(nominal_spacing_mm(mm), mm) != mm:
+                found.setdefault(name, {})[mm] = usual[nominal_spacing_mm(mm)]
+    return found
+
+
+def spacing_notes(ratios: Ratios, names: list[str]) -> list[str]:
+    said = "Spacings of one name, as 50 mm and 2 in, are one group, under the commonest value."
+    return [note("spacings-merged", said)] if _respellings(ratios, names) else []
+
+
+def with_groups(tests: pl.DataFrame, ratios: Ratios, names: list[str]) -> pl.DataFrame:
     """With the columns that tests can be grouped by, beside their fields."""
+    model, respellings = ratios.model, _respellings(ratios, names)
+    tests = tests.with_columns(pl.col(name).replace(same) for name, same in respellings.items())
     least = (
         {e.label: e.row.least_framing for e in table.entries} if (table := table_of(model)) else {}
     )
@@ -99,7 +119,7 @@ def statistics(ratios: Ratios, by: str | Sequence[str] = ()) -> Result:
     parts: list[pl.DataFrame] = []
     for label, tests in ratios.parts():
         found = _described(
-            with_groups(tests, ratios.model) if names else tests, names, ratios.model
+            with_groups(tests, ratios, names) if names else tests, names, ratios.model
         )
         if table and names == ["entry"]:
             systems = ratios.selected.tests["system"].unique().to_list()
@@ -109,6 +129,7 @@ def statistics(ratios: Ratios, by: str | Sequence[str] = ()) -> Result:
             )
             found = found.filter(pl.col("n") > 0) if parts else found
         parts.append(found.select(*(pl.lit(text).alias(n) for n, text in label.items()), pl.all()))
-    notes = [] if names else correlation_notes(parts[0]["correlation"].item())
+    notes = spacing_notes(ratios, names)
+    notes += [] if names else correlation_notes(parts[0]["correlation"].item())
     notes += [] if names else system_notes(ratios.counted)
     return ratios.labelled(pl.concat(parts), *notes)

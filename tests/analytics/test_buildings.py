@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 import pytest
 from scipy import signal
-from shaking import made_up_record
 
 from oracle import needs_opensees, under_opensees
+from shaking import made_up_record
 from shearbase.analytics.buildings import ida
 from shearbase.analytics.buildings.description import load_building
 from shearbase.analytics.buildings.design import design

@@ -1,101 +1,22 @@
 import re
-import shutil
-import socket
 import subprocess
-import sys
-import time
 import zipfile
-from contextlib import contextmanager, suppress
-from urllib.parse import urlparse
 
 import polars as pl
 import pytest
-from playwright.sync_api import TimeoutError as BrowserTimeoutError
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import shearbase
-from support import HEADER, history_lines, known_record, wall_line, write
+from browsing import choose, go_to, needs_chromium, select, served, settled, unlock
+from support import HEADER, ROOT, history_lines, known_record, wall_line, write
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-expect.set_options(timeout=60_000)
-
-
-@contextmanager
-def served(folder, *options):
-    """The address, and what the command printed."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "shearbase", "dashboard", "--port", str(port), *options]
-    log = folder / "server.log"
-    with (
-        log.open("w") as said,
-        subprocess.Popen(command, cwd=folder, stdout=said, stderr=said) as server,
-    ):
-        try:
-            for _ in range(600):
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}", log.read_text()
-        finally:
-            server.terminate()
+pytestmark = needs_chromium
 
 
 @pytest.fixture
 def address(tmp_path):
     with served(tmp_path) as (found, _):
         yield found
-
-
-@pytest.fixture
-def page():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
-        tab, urls = browser.new_page(viewport={"width": 1366, "height": 1400}), []
-        tab.set_default_timeout(60_000)
-        tab.on("request", lambda request: urls.append(request.url))
-        tab.on("websocket", lambda connection: urls.append(connection.url))
-        yield tab
-        browser.close()
-    assert {urlparse(url).hostname for url in urls if not url.startswith(("data:", "blob:"))} == {
-        "127.0.0.1"
-    }
-
-
-def settled(page, heading):
-    expect(page.get_by_role("heading", name=heading, exact=True)).to_be_visible()
-    expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
-
-
-def pick(page, menu, item):
-    """A scroll or a rerun closes a menu, and then it is opened again."""
-    for _ in range(10):
-        expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
-        menu.click()
-        with suppress(BrowserTimeoutError):
-            return item.click(timeout=3000)
-        page.keyboard.press("Escape")
-    pytest.fail(f"{item} was never offered")
-
-
-def choose(page, label, option):
-    box = page.get_by_test_id("stMultiSelect").filter(has=page.get_by_text(label, exact=True))
-    pick(page, box.get_by_role("combobox"), page.get_by_role("option", name=option))
-    page.keyboard.press("Escape")
-
-
-def go_to(page, section, title):
-    menu = page.get_by_test_id("stTopNavSection").filter(has_text=section).last
-    links = page.get_by_test_id("stTopNavDropdownLink")
-    pick(page, menu, links.filter(has_text=re.compile(f"^{title}$")))
-    settled(page, title)
-
-
-def select(page, label, option):
-    pick(page, page.get_by_role("combobox", name=label), page.get_by_role("option", name=option))
 
 
 def pick_second_row(page):
@@ -203,3 +124,60 @@ def test_from_an_empty_database_to_a_committee_paper(page, empty, tmp_path):
         assert "φ, gravity load" in text.stdout
     peaks = shearbase.open_database(empty.path).select().tests["peak_load_kn"]
     assert peaks.to_list() == pytest.approx([20, 21, 22, 23])
+
+
+def test_a_students_workbook_counts_in_a_few_clicks(page, empty, tmp_path):
+    page.add_init_script(
+        "addEventListener('click', e => { if (e.isTrusted) sessionStorage.clicks = "
+        "+(sessionStorage.clicks || 0) + 1 }, true)"
+    )
+    with served(tmp_path, "--edit", "--db", empty.path) as (address, said):
+        page.goto(address)
+        page.get_by_role("link", name="Import your own tests").click()
+        unlock(page, said)
+        page.set_input_files("input[type=file]", list((ROOT / "tests/fixtures/thesis").iterdir()))
+        page.get_by_role("button", name="Accept these 5 suggestions").click()
+        outlook = page.get_by_text("24 of 30 will count")
+        expect(outlook).to_be_visible()
+        expect(page.get_by_text("30 of 30 tests have a history")).to_be_visible()
+        expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
+        page.get_by_role("button", name="Store these tests").click()
+        page.get_by_role("link", name="Build a report").click()
+        page.get_by_role("button", name="Build the report").click()
+        with page.expect_download() as paper:
+            page.get_by_role("button", name="Download the PDF").click()
+        # Two more, for the token's box and the box of files.
+        assert int(page.evaluate("sessionStorage.clicks")) + 2 <= 12
+        command = ["pdftotext", "-layout", "-l", "1", paper.value.path(), "-"]
+        text = subprocess.run(command, capture_output=True, text=True).stdout
+    assert re.search(r"Wood panel", text)
+    assert re.search(r"Steel sheet", text)
+    assert shearbase.open_database(empty.path).select().match().stats().table["n"][0] == 24
+
+
+def test_an_import_outlasts_another_page_and_a_reload(page, empty, tmp_path):
+    header = "Specimen,System,Spacing (in),Peak load (kN)"
+    table = write(tmp_path / "walls.csv", header, "A,OSB,24,20", "B,OSB,24,22")
+    with served(tmp_path, "--edit", "--db", empty.path) as (address, said):
+        page.goto(f"{address}/import")
+        unlock(page, said)
+        page.set_input_files("input[type=file]", table)
+        page.get_by_role("textbox", name="Program, for rows that give none").fill("Mine")
+        page.keyboard.press("Enter")
+        store = page.get_by_role("button", name="Store these tests")
+        expect(store).to_be_disabled()
+        answer = page.get_by_test_id("stHorizontalBlock").filter(has_text="It is the stud spacing")
+        answer.last.get_by_role("button").click()
+        expect(store).to_be_enabled()
+        go_to(page, "Tools", "SQL")
+        go_to(page, "Tests", "Import")
+        expect(store).to_be_enabled()
+        page.wait_for_url("**upload=*")
+        page.reload()
+        unlock(page, said)
+        expect(store).to_be_enabled()
+        expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
+        store.click()
+        expect(page.get_by_text("Stored snapshot 2: 2 added")).to_be_visible()
+    tests = shearbase.open_database(empty.path).select().tests
+    assert tests.select("test_id", "stud_spacing_mm").row(0) == ("Mine/A", 609.6)

@@ -29,6 +29,10 @@ def texts(app):
     return "\n".join(text.value for text in app.text)
 
 
+def counts(app):
+    return [count.value for count in app.sidebar.subheader]
+
+
 def metrics(app):
     return {metric.label: metric.value for metric in app.metric}
 
@@ -36,18 +40,18 @@ def metrics(app):
 @pytest.mark.parametrize("page", PAGES)
 def test_each_page_on_the_bundled_tests(page):
     app = opened(page)
-    assert app.sidebar.subheader[0].value == "122 of 122 tests"
+    assert counts(app) == ["122 of 122 tests"] * (page in PAGES[:4])
     assert bool(app.dataframe) == (page not in ("runs", "reduce"))
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_each_page_on_an_empty_selection(page):
     app = opened(page, system="wood-panel")
-    assert app.sidebar.subheader[0].value == "0 of 122 tests"
+    assert counts(app) == ["0 of 122 tests"] * (page in PAGES[:4])
     assert ("No test meets these filters" in texts(app)) == (page in PAGES[:4])
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [*PAGES[:4], "sql"])
 def test_each_page_on_simulated_tests_carries_the_banner(page, mixed_path, monkeypatch):
     monkeypatch.setenv("SHEARBASE_DB", str(mixed_path))
     app = opened(
@@ -56,7 +60,7 @@ def test_each_page_on_simulated_tests_carries_the_banner(page, mixed_path, monke
         program=["Simulated A", "Simulated B", "Simulated C", "Simulated D"],
         units="us",
     )
-    assert "SIMULATED DATA" in app.warning[0].value
+    assert "**SIMULATED" in app.warning[0].value
 
 
 def test_the_calibration_is_that_of_its_own_command_and_python():

@@ -2,8 +2,8 @@ import shutil
 
 import numpy as np
 import pytest
-from shaking import at2_lines, made_up_record, record_folder
 
+from shaking import at2_lines, made_up_record, record_folder
 from shearbase import InputError, collapse
 from shearbase.ingest.motions.folder import read_records
 from support import ROOT, write

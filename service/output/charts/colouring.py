@@ -6,6 +6,7 @@ from itertools import cycle, pairwise
 import numpy as np
 import polars as pl
 
+from shearbase.data_schema.designations import nominal_spacing_mm, spacing_designation
 from shearbase.data_schema.fields import Field
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.data_schema.vocabulary import SYSTEMS
@@ -17,6 +18,7 @@ BLANK = "Not recorded"
 _KINDS = [*PALETTE[:6], "#882255", "#999933", "#44AA99", "#332288"]
 # Viridis, short of the yellow that a white page hides.
 _STEPS = ["#482878", "#3E4A89", "#31688E", "#26828E", "#1F9E89", "#35B779", "#6DCD59", "#B4DE2C"]
+MOST_TESTS = len(_KINDS)
 _RANGES = 5
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
 
@@ -28,6 +30,7 @@ class Colouring:
     title: str
     classes: pl.DataFrame
     colours: dict[str, str]
+    has_long_names: bool = False
 
     def encoding(self, shown: pl.Series, *, with_shapes: bool = False) -> Chart:
         """A class looks the same in every chart, and the legend has those that are `shown`."""
@@ -36,13 +39,16 @@ class Colouring:
         if with_shapes:
             looks["shape"] = dict(zip(self.colours, cycle(_SHAPES)))
         domain = [name for name in self.colours if name in present]
+        legend: Chart = {"labelLimit": 200, "symbolOpacity": 1, "symbolStrokeWidth": 2}
+        if self.has_long_names:
+            legend |= {"labelLimit": 400, "orient": "bottom", "direction": "vertical"}
         return {
             channel: {
                 "field": "colour",
                 "type": "nominal",
                 "title": self.title,
                 "scale": {"domain": domain, "range": [look[name] for name in domain]},
-                "legend": {"labelLimit": 200, "symbolOpacity": 1, "symbolStrokeWidth": 2},
+                "legend": legend,
             }
             for channel, look in looks.items()
         }
@@ -52,15 +58,27 @@ def default_field(tests: pl.DataFrame) -> str:
     return "program" if tests["system"].n_unique() <= 1 else "system"
 
 
+def class_values(values: pl.Series, field: Field, units: str) -> pl.Series:
+    """In the reader's units. A spacing goes by its name: 50 and 50.8 mm are 50 mm, or 2 in."""
+    factor = field.shown_factor(units)
+    if not field.name.endswith("_spacing_mm") or not values.count():
+        return values * factor
+    named = {
+        mm: float((units == "us" and spacing_designation(mm)) or nominal_spacing_mm(mm) * factor)
+        for mm in values.drop_nulls().unique()
+    }
+    return values.replace_strict(named, default=None, return_dtype=pl.Float64)
+
+
 def labelled(values: pl.Series, field: Field, units: str) -> tuple[pl.Series, list[str]]:
     """Each value in words, and the distinct ones in their order. No two values share a label."""
+    values = class_values(values, field, units) if field.is_numeric else values
     distinct = values.drop_nulls().unique().sort()
     if field.is_numeric:
-        shown = distinct * field.shown_factor(units)
-        labels = [as_recorded(value) for value in shown]
+        labels = [as_recorded(value) for value in distinct]
         for figures in range(4, 18):
             if len(set(labels)) < len(labels):
-                labels = [figure(value, figures) for value in shown]
+                labels = [figure(value, figures) for value in distinct]
     elif field.kind == "text":
         return values, naturally(distinct).to_list()
     elif field.kind == "boolean":
@@ -97,13 +115,24 @@ def _largest(
     return merged, [*(label for label in labels if label in kept), rest]
 
 
+def by_test(tests: pl.DataFrame) -> Colouring:
+    """A colour for each of at most `MOST_TESTS`. The mark leads, since a legend cuts long names."""
+    mark = (
+        pl.when(pl.col("origin") == "simulated").then(pl.lit("SIMULATED: ")).otherwise(pl.lit(""))
+    )
+    classes = tests.select("test_id", colour=mark + pl.col("test_id"))
+    colours = dict(zip(classes["colour"], _KINDS, strict=False))
+    return Colouring("Test", classes, colours, has_long_names=True)
+
+
 def colouring(
     tests: pl.DataFrame, name: str, units: str = "si", is_drawn: pl.Series | None = None
 ) -> Colouring:
     """Where there are too many classes, those with a test that `is_drawn` keep a colour first."""
     field, values = TEST_FIELDS[name], tests[name]
-    if field.is_numeric and values.drop_nulls().n_unique() > len(_STEPS):
-        classes, labels = _ranges(values * field.shown_factor(units))
+    shown = class_values(values, field, units) if field.is_numeric else values
+    if field.is_numeric and shown.drop_nulls().n_unique() > len(_STEPS):
+        classes, labels = _ranges(shown)
     else:
         classes, labels = labelled(values, field, units)
     if len(labels) > len(_KINDS):

@@ -71,6 +71,13 @@ def _through_the_origin(sides: dict[str, pl.DataFrame]) -> pl.DataFrame:
     return pl.concat(ordered) if ordered else pl.DataFrame()
 
 
+def loops(history: pl.DataFrame) -> pl.DataFrame:
+    """Few enough points to draw, with every peak among them."""
+    history = history.drop_nulls()
+    x, y = history["displacement_mm"].to_numpy(), history["force_kn"].to_numpy()
+    return history[thinned(x, y, _HISTORY_POINTS)]
+
+
 def hysteresis(
     history: pl.DataFrame,
     envelope: pl.DataFrame,
@@ -79,10 +86,6 @@ def hysteresis(
     height: int = 480,
 ) -> Chart:
     """Loops, thinned without losing a peak, under the envelope and the EEEP curve."""
-    history = history.drop_nulls()
-    kept = thinned(
-        history["displacement_mm"].to_numpy(), history["force_kn"].to_numpy(), _HISTORY_POINTS
-    )
     eeep = {
         row["direction"]: pl.DataFrame(
             {
@@ -100,7 +103,7 @@ def hysteresis(
     }
     sides = {str(key[0]): rows for key, rows in envelope.group_by("direction")}
     parts = {
-        "History": history[kept],
+        "History": loops(history),
         "Envelope": _through_the_origin(sides),
         "EEEP": _through_the_origin(eeep),
     }
@@ -154,7 +157,10 @@ def envelopes_overlaid(
     force: str,
     movement: str,
 ) -> Chart:
-    """`force` is "force", "force per length" or "nominal", which needs `predicted_kn_per_m`."""
+    """`force` is "force", "force per length" or "nominal", which needs `predicted_kn_per_m`.
+
+    Points with a `step`, as those of loops, are joined in its order.
+    """
     x, y = pl.col("displacement_mm"), pl.col("force_kn")
     if movement == "drift":
         x, x_title = 100 * x / pl.col("height_mm"), "Drift (%)"
@@ -172,7 +178,7 @@ def envelopes_overlaid(
         y = shear * factor
     points = (
         envelopes.join(tests.join(colours.classes, on="test_id"), on="test_id")
-        .select("test_id", "colour", x=x.cast(pl.Float32), y=y.cast(pl.Float32))
+        .select("test_id", "colour", pl.col("^step$"), x=x.cast(pl.Float32), y=y.cast(pl.Float32))
         .drop_nulls()
     )
     lines = {
@@ -183,6 +189,7 @@ def envelopes_overlaid(
             "detail": {"field": "test_id"},
             "tooltip": [{"field": "test_id", "title": "Test"}],
         }
+        | ({"order": {"field": "step", "type": "quantitative"}} if "step" in points else {})
         | colours.encoding(points["colour"]),
     }
     nominal = {

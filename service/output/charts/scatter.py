@@ -3,7 +3,7 @@
 import polars as pl
 
 from shearbase.data_schema.registry import TEST_FIELDS
-from shearbase.output.charts.colouring import Colouring, labelled
+from shearbase.output.charts.colouring import Colouring, class_values, labelled
 from shearbase.output.charts.style import Chart
 
 _MOST_COLUMNS = 12
@@ -47,7 +47,8 @@ def field_scatter(
     field = TEST_FIELDS[x]
     # A measurement keeps its scale, however few the coupons behind it.
     is_measured = field.group == "Results" or field.label.startswith("Measured")
-    is_few = known[x].n_unique() <= min(_MOST_COLUMNS, known.height / 3)
+    classes = class_values(known[x], field, units) if field.is_numeric else known[x]
+    is_few = classes.n_unique() <= min(_MOST_COLUMNS, known.height / 3)
     in_columns = not field.is_numeric or (is_few and not is_measured)
     across, x_axis = _placed(known, x, units, as_classes=in_columns)
     up, y_axis = _placed(known, y, units, as_classes=False)

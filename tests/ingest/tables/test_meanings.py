@@ -138,10 +138,16 @@ def test_cells_that_disagree_are_refused(table_of, header, cells):
         wall_line("Total"),
         wall_line(2, program="Total"),
         "Total,,,,,,,,,,17",
-        wall_line(2).replace("2440", "2.440"),
     ],
 )
-def test_a_total_and_a_height_with_a_thousands_point_are_refused(empty, tmp_path, line):
+def test_a_total_is_no_test(empty, tmp_path, line):
+    report = empty.ingest(write(tmp_path / "t.csv", HEADER, wall_line(1), line))
+    assert report.tests["test_id"].to_list() == ["Lab/1"]
+    assert "Skipped as totals: row 3." in report.notes
+
+
+def test_a_height_with_a_thousands_point_is_refused(empty, tmp_path):
+    line = wall_line(2).replace("2440", "2.440")
     with pytest.raises(ValidationError, match="row 3"):
         empty.ingest(write(tmp_path / "t.csv", HEADER, wall_line(1), line))
 

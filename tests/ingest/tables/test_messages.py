@@ -43,3 +43,9 @@ def test_other_readers_of_numbers_offer_no_decimal_option(bundled, tmp_path):
         read_collapse_table(write(tmp_path / "c.csv", "archetype,s_ct,s_mt,ssf", 'a,"1,234",1,1'))
     with pytest.raises(shearbase.InputError, match=r"no separator\.$"):
         bundled.select("height_mm>1,234")
+
+
+def test_bounds_are_in_the_unit_of_the_column(empty, tmp_path):
+    table = write(tmp_path / "t.csv", "program,specimen,system,Height (ft)", "P,a,steel-sheet,800")
+    with pytest.raises(shearbase.ValidationError, match=r"from 0\.3281 to 98\.43 ft;"):
+        empty.ingest(table)

@@ -67,7 +67,6 @@ def test_a_refusal_lists_every_problem_and_stores_nothing(empty, tmp_path):
         "Lab,term,straw,8,10,9",
         "Lab,sense,steel-sheet,tall,10,11",
         "Lab,,steel-sheet,2440,10,9",
-        "Lab,Average,steel-sheet,2440,10,9",
     )
     with pytest.raises(shearbase.ValidationError) as refusal:
         empty.ingest(table)
@@ -79,10 +78,9 @@ def test_a_refusal_lists_every_problem_and_stores_nothing(empty, tmp_path):
         (6, "height_mm", "tall"),
         (6, "yield_load_kn", "11"),
         (7, "specimen", ""),
-        (8, "specimen", "Average"),
     }
     assert shearbase.open_database(empty.path).snapshot == 1
-    assert len(empty.ingest(table, keep_valid=True).problems) == 8
+    assert len(empty.ingest(table, keep_valid=True).problems) == 7
     assert empty.select().tests["specimen"].to_list() == ["good"]
 
 

@@ -136,15 +136,15 @@ def test_the_results_of_format_1_are_recomputed(tmp_path):
 
 
 def test_a_new_method_reaches_what_is_stored(doubtful, tmp_path, monkeypatch):
-    from shearbase.curation import histories
+    from shearbase.curation import histories, reducing
 
     def refuse_or_halve(d, f, *more):
         if f.max() == 30:
             raise shearbase.InputError("its rows are out of order.")
         return reduce(d, f / 2, *more)
 
-    reduce = histories.reduce_history
-    monkeypatch.setattr(histories, "reduce_history", refuse_or_halve)
+    reduce = reducing.reduce_history
+    monkeypatch.setattr(reducing, "reduce_history", refuse_or_halve)
     moved = doubtful.recompute().table
     assert moved.filter(test_id="Lab/sound", quantity="peak_load_kn")["change_pct"].item() == -50
     kept = doubtful.select("specimen=mismatched").tests.row(0, named=True)

@@ -41,7 +41,7 @@ def test_a_zip_cannot_unpack_past_the_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(upload, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="limit"):
         upload.unpack(zipped({"zeros": bytes(5000)}), tmp_path)
-    assert (tmp_path / "zeros").stat().st_size <= 1000
+    assert not list(tmp_path.iterdir())
     with pytest.raises(InputError, match="Zip it again"):
         upload.unpack([("cut.zip", zipped({"a": CURVE})[0][1][:-30])], tmp_path)
 
@@ -94,7 +94,10 @@ def test_each_program_takes_the_files_of_its_own_folder(tmp_path):
     files = {"t.csv": "\n".join(lines).encode(), "Ash/W1.csv": CURVE, "Elm/W1.csv": CURVE}
     draft, names = suggested(tmp_path, files | {"Ash/spare.csv": CURVE})
     assert [link.name for link in draft.links.files.values()] == ["Ash/W1.csv", "Elm/W1.csv"]
-    assert (draft.links.missing, draft.unused(names)) == ({4: "W1.csv"}, ["Ash/spare.csv"])
+    assert (draft.links.missing, draft.unused(names)) == (
+        {4: "named for W1 alone"},
+        ["Ash/spare.csv"],
+    )
 
 
 @pytest.mark.parametrize("sheet", [table(), table("history_file", "A.txt", "B.txt")])
@@ -105,8 +108,9 @@ def test_histories_in_several_folders_are_all_found(tmp_path, sheet):
 
 def test_a_name_in_two_folders_is_asked_about(tmp_path):
     files = {"t.csv": table(), "one/A.txt": CURVE, "two/A.txt": CURVE, "two/B.txt": CURVE}
-    with pytest.raises(InputError, match=r"one/A\.txt or two/A\.txt"):
-        suggested(tmp_path, files)[0].header_groups()
+    links = suggested(tmp_path, files)[0].links
+    assert list(links.files) == [3]
+    assert "one/A.txt or two/A.txt" in links.missing[2]
 
 
 def test_a_mapping_picks_each_tests_specimen_of_a_stacked_file(tmp_path):

@@ -72,7 +72,7 @@ def test_users_words_are_not_reworded(tmp_path):
 
 
 def test_printed_statistics_stand_in_and_are_marked(in_us):
-    assert "no verdict: Wood panel, US, 0.90 from 62 tests" in words_of(in_us)
+    assert "Wood panel, US, φ = 0.90 from their 62 tests" in words_of(in_us)
     for row in (rows_of(in_us, "headline")[0], in_us.headline_or_printed.row(0, named=True)):
         assert (row["n"], round(row["phi"], 2), row["origin"]) == (62, 0.9, "printed in the paper")
     assert in_us.headline.select("n", "phi").row(0) == (0, None)

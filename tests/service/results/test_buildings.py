@@ -2,9 +2,9 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
-from shaking import record_folder
 
 import shearbase
+from shaking import record_folder
 from support import collection, rows, run, write
 
 

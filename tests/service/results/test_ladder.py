@@ -24,7 +24,7 @@ def test_a_ladder_claims_no_scaling_of_unmeasured_steel(empty, tmp_path):
     last = matched(empty, tmp_path, [""] * 4, "A").diagnose("ladder").table.row(-1, named=True)
     assert (last["phi"], last["meets_target"]) == (None, None)
     text = first_page(shearbase.report(db=empty.path, out=tmp_path / "out"))
-    assert "too little of their steel was measured" in text
+    assert "all 4 tests lack the measured steel to be scaled" in text
     assert "4 tests from 1 program" in text
 
 

@@ -1,13 +1,19 @@
 """No test counts twice. The copies and replicates here are made up from the bundled tests."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
 
 import shearbase
-from shearbase.analytics.repeats import find_repeats
+from shearbase.analytics.matching import Choices, in_sample
+from shearbase.analytics.models.catalogue import find_model
+from shearbase.analytics.repeats import find_repeats, own_programs
 from shearbase.data_schema.messages import with_code
 from shearbase.data_schema.tables import SCHEMAS, conform
+from shearbase.results.ratios import Ratios
+from shearbase.results.selected import Filters, Selected, source_of
 from support import HEADER, ROOT, collection, run, wall_line, write
 
 RENAMED = ROOT / "tests" / "fixtures" / "verdicts" / "same_tests_renamed.csv"
@@ -32,7 +38,7 @@ def headline(database, where=()):
 def pairs_in(tests):
     tests = tests.with_columns(test_id=pl.format("{}/{}", "program", "specimen"))
     peaks = tests.select(
-        "test_id", "peak_shear_kn_per_m", basis=pl.lit("reported"), direction=pl.lit("average")
+        "test_id", "^peak_.*$", basis=pl.lit("reported"), direction=pl.lit("average")
     )
     return find_repeats(conform(tests, SCHEMAS["tests"]), conform(peaks, SCHEMAS["responses"]))
 
@@ -108,7 +114,7 @@ def test_a_series_counts_a_respelt_specimen_once(empty, tmp_path):
 )
 def test_copies_are_found_however_they_were_written(bundled, changes):
     found = pairs_in(copied(bundled, **changes))
-    assert found.height == 86
+    assert found["is_sure"].to_list() == [True] * 86
     assert pl.concat([found["test_id"], found["test_id_b"]]).n_unique() == 2 * 86
 
 
@@ -138,3 +144,101 @@ def test_7000_simulated_tests_hold_no_repeat(programs, walls, digits):
         origin=pl.lit("simulated"),
     )
     assert pairs_in(tests).is_empty()
+
+
+PEAK, LENGTH = pl.col("peak_shear_kn_per_m"), pl.col("length_mm") / 1000
+NUMBERED = {"specimen": pl.int_range(pl.len()).cast(pl.String)}
+RENAMING = {"program": pl.col("program") + " (ref)"}
+KIP = 4.4482216152605
+
+
+def rounded_load(unit_kn):
+    return {"peak_shear_kn_per_m": (PEAK * LENGTH / unit_kn).round(1) * unit_kn / LENGTH}
+
+
+def ratios_with(bundled, changes, model="s400-us", **choices):
+    """Of the bundled cyclic tests and a copy of each, which says nothing of its steel."""
+    tests = bundled.table("tests").drop_nulls("peak_shear_kn_per_m")
+    copies = tests.select(*SAID, "sheathing_material", "sheathing_mils", "framing_mils")
+    copies = copies.hstack(tests.select("aspect_ratio", "modification", "basis", "has_history"))
+    copies = copies.with_columns(**changes).with_columns(
+        test_id=pl.format("{}/{}", "program", "specimen"), peak_load_kn=PEAK * LENGTH
+    )
+    peaks = copies.select("test_id", "basis", "^peak_.*$", direction=pl.lit("average"))
+    tables = {name: bundled.table(name) for name in ("reductions", "decisions")}
+    for name, more in (("tests", copies), ("responses", peaks)):
+        tables[name] = pl.concat([bundled.table(name), conform(more, SCHEMAS[name])])
+    source = source_of(tables.__getitem__, None, 1)
+    selected = Selected(source, Filters(("protocol=cyclic",), False, "computed"))
+    found = find_model(model) if isinstance(model, str) else model
+    return Ratios(selected, found, Choices(**choices))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"specimen": "SW-" + pl.col("specimen")},
+        NUMBERED,
+        NUMBERED | rounded_load(KIP),
+        RENAMING | rounded_load(KIP),
+        RENAMING | NUMBERED | rounded_load(KIP),
+        RENAMING | NUMBERED | rounded_load(1),
+        RENAMING | NUMBERED | {"peak_shear_kn_per_m": PEAK.round(1)},
+        NUMBERED | {"program": pl.lit("RefDB")},
+        NUMBERED | {"program": pl.lit("RefDB"), "has_history": True},
+    ],
+)
+def test_rounded_renumbered_or_compiled_copies_change_nothing(bundled, changes):
+    ratios = ratios_with(bundled, changes)
+    own = bundled.select("protocol=cyclic").match().ratios
+    for name in ("program", "ratio"):
+        assert sorted(ratios.counted[name]) == pytest.approx(sorted(own[name]))
+    assert in_sample(ratios.counted, ratios.model) == 16
+
+
+def test_a_table_that_holds_its_peaks_twice_is_a_block_of_copies(bundled):
+    found = pairs_in(copied(bundled, program=pl.col("program"), **NUMBERED))
+    assert found["is_sure"].to_list() == [True] * 86
+
+
+def test_the_copy_with_a_history_has_the_steel_and_the_standing_of_its_twin(bundled):
+    model = replace(find_model("s400-us"), derived_from=("Balh 2010/1C-a",))
+    ratios = ratios_with(bundled, RENAMING | {"has_history": True}, model, scale_to_specified=True)
+    own = bundled.select("protocol=cyclic").match(scale_to_specified=True).ratios
+    assert ratios.counted["has_history"].all()
+    assert sorted(ratios.counted["ratio"]) == pytest.approx(sorted(own["ratio"]))
+    assert not with_code(ratios.notes, "not-scaled")
+    assert in_sample(ratios.counted, ratios.model) == 1
+
+
+def test_a_known_program_is_not_split_by_its_copies():
+    pairs = pl.DataFrame(
+        {"test_id": ["A/1", "A/2"], "test_id_b": ["B/1", "C/1"], "program_b": ["B", "C"]}
+    ).with_columns(program=pl.lit("A"))
+    assert own_programs(pairs, ())[0] == {"A/1": "B", "A/2": "C"}
+    assert own_programs(pairs, ("A",))[0] == {"B/1": "A", "C/1": "A"}
+
+
+def test_tight_replicates_under_the_same_names_all_count(bundled):
+    ratios = ratios_with(bundled, RENAMING | {"peak_shear_kn_per_m": noise(0.02, 1).round(2)})
+    assert ratios.counted.height == 70
+    assert with_code(ratios.notes, "suspected-repeats")
+
+
+def test_what_only_looks_like_copies_is_warned_of_until_a_curator_settles_it(empty, tmp_path):
+    peaks = (12.1, 12.4, 11.9)
+    lines = (wall_line(n, p, lab) for lab in ("North", "South") for n, p in enumerate(peaks))
+    report = empty.ingest(write(tmp_path / "t.csv", HEADER, *lines))
+    matched = empty.select().match()
+    assert matched.ratios.height == 6
+    for notes in (report.notes, matched.notes):
+        assert "North/0 and South/0" in with_code(notes, "suspected-repeats")[0]
+    empty.decide(accept=["South/0", "South/1"], exclude="South/2", reason="asked the laboratory")
+    assert not with_code(empty.select().review().notes, "suspected-repeats")
+
+
+def test_excluding_one_copy_warns_that_the_other_counts(twice):
+    options = ("review", "--db", twice[0].path, "--reason", "slipped clamp", "--exclude")
+    said = run(*options, "Balh 2010/1C-b").stderr
+    assert "still counts as Balh and Rogers 2010/1C-b" in said and "--exclude" in said
+    assert "still counts" not in run(*options, "Balh and Rogers 2010/1C-b").stderr

@@ -207,7 +207,8 @@ def test_a_run_of_the_last_release_is_reproduced_and_its_change_is_one_of_method
     now = shearbase.report(tmp_path / "study.toml")
     for change in now.results["changes"]["cases"]:
         assert (change["from_data"], change["n_after"]) == (0, 35)
-        assert change["method_changes"] == ["interval", "thickness", "repeats"]
+        scaled = ["thickness"] * (change is now.results["changes"]["cases"][1])
+        assert change["method_changes"] == ["interval", *scaled, "repeats"]
     assert now.results["changes"]["changed"] == []
     assert all("By a change of method, not of data" in line for line in now.changes[1:3])
     assert now.alerts
@@ -229,3 +230,10 @@ def test_the_readme_has_the_first_pages_table(tmp_path):
         assert numbers == list(
             range(1, page.count("<caption" if kind == "Table" else "<figcaption") + 1)
         )
+
+
+def test_the_difference_of_groups_is_said_to_allow_for_programs(bundled):
+    matched = bundled.select("protocol=cyclic").match()
+    found = matched.calibrate(by="edge_spacing", resample="test", resamples=200, **LRFD)
+    (said,) = with_code(found.notes, "groups-alike")
+    assert "1.3% higher" in said and "with programs allowed for" in said

@@ -1,0 +1,1 @@
+"""What an import asks and foretells before it stores anything."""
