@@ -259,6 +259,25 @@ def _whole(pairs: pl.DataFrame, counts: pl.DataFrame, trials: int) -> pl.DataFra
     )
 
 
+def _rest_of_a_compilation(
+    close: pl.DataFrame, counts: pl.DataFrame, sure: pl.DataFrame
+) -> pl.DataFrame:
+    """A program that surely copies one other needs less evidence to copy a further one, whole."""
+    hubs = pl.concat(sure[name] for name in _PAIR).implode()
+    copied = _one_to_one(sure)
+    used = pl.concat(copied[name] for name in _TESTS).implode()
+    free = close.filter(~pl.col("test_id").is_in(used), ~pl.col("test_id_b").is_in(used))
+    free = free.filter(pl.col("program").is_in(hubs) | pl.col("program_b").is_in(hubs))
+    paired = _one_to_one(free).group_by(_PAIR).len("paired")
+    return (
+        counts.join(paired, on=_PAIR)
+        .filter(
+            pl.col("paired") >= _SURE_BLOCK, pl.col("paired") >= _NEARLY_ALL * pl.col("compared")
+        )
+        .with_columns(is_sure=True)
+    )
+
+
 def _by_pairing_off(pairs: pl.DataFrame, sides: pl.DataFrame) -> pl.DataFrame:
     pairs = pairs.filter(pl.col("program") != pl.col("program_b")).filter(pl.len().over(_PAIR) > 2)
     found, trials = [], sides.height // 2
@@ -273,7 +292,9 @@ def _by_pairing_off(pairs: pl.DataFrame, sides: pl.DataFrame) -> pl.DataFrame:
         found.append(counts.filter(_beyond_chance(trials)).with_columns(is_sure=True))
         if tolerance == _TOLERANCES[0]:
             found.append(_whole(close, counts, trials))
-    return _of_overlaps(pairs, found)
+            strictest = close, counts
+    sure = _of_overlaps(pairs, found).filter("is_sure")
+    return _of_overlaps(pairs, [*found, _rest_of_a_compilation(*strictest, sure)])
 
 
 def _by_block(pairs: pl.DataFrame, sides: pl.DataFrame) -> pl.DataFrame:

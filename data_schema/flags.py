@@ -4,7 +4,19 @@ import enum
 from typing import Any
 
 # Of the reduction and its flags. It is raised by any change that can move a stored result.
-METHOD_VERSION = 2
+METHOD_VERSION = 3
+# The flags of earlier methods put nothing in doubt.
+FIRST_DOUBTING_METHOD = 2
+
+
+# Codes that stored tests may still carry, and the flag that now tells the same.
+MERGED = {
+    **dict.fromkeys(("remarks", "footer", "wrapped-lines", "unequal-files"), "skipped-lines"),
+    **dict.fromkeys(("noisy-stiffness", "no-stiffness", "uneven-stiffness"), "uncertain-stiffness"),
+    **dict.fromkeys(("truncated", "stopped"), "failure-not-reached"),
+    "jump": "erratic",
+    "yield-above-peak": "no-eeep-root",
+}
 
 
 class Stage(enum.Enum):
@@ -44,26 +56,16 @@ class Flag(enum.StrEnum):
         flag.stage, flag.doubt, flag.meaning, flag.remedy = about
         return flag
 
+    @classmethod
+    def _missing_(cls, value: object) -> "Flag | None":
+        return cls(MERGED[value]) if isinstance(value, str) and value in MERGED else None
+
     SKIPPED_LINES = (
         "skipped-lines",
         Stage.FILE,
         Doubt.NOTHING,
-        "Lines above the readings held numbers, and were passed over",
-        "Check that they are no readings",
-    )
-    REMARKS = (
-        "remarks",
-        Stage.FILE,
-        Doubt.NOTHING,
-        "Lines of text among the readings were passed over",
-        "None is needed",
-    )
-    FOOTER = (
-        "footer",
-        Stage.FILE,
-        Doubt.NOTHING,
-        "Text below the readings was passed over",
-        "None is needed",
+        "Lines that are no whole readings were passed over or joined, such as a remark or a footer",
+        "Check that no reading was lost",
     )
     CUT_SHORT = (
         "cut-short",
@@ -71,13 +73,6 @@ class Flag(enum.StrEnum):
         Doubt.NOTHING,
         "The last line is incomplete, and was passed over",
         "Check that the file was copied whole",
-    )
-    WRAPPED_LINES = (
-        "wrapped-lines",
-        Stage.FILE,
-        Doubt.NOTHING,
-        "Each reading spans two lines, which were joined",
-        "None is needed",
     )
     SCALE_STATED = (
         "scale-stated",
@@ -92,13 +87,6 @@ class Flag(enum.StrEnum):
         Doubt.NOTHING,
         "Codes for a failed or over-range reading, such as 7999, were taken as gaps",
         "Check the sensor's range",
-    )
-    UNEQUAL_FILES = (
-        "unequal-files",
-        Stage.FILE,
-        Doubt.NOTHING,
-        "Rows of the displacement or force file have no partner, and were passed over",
-        "Check that both files are whole",
     )
     PEAK_UNREAD = (
         "peak-unread",
@@ -153,7 +141,7 @@ class Flag(enum.StrEnum):
         "offset",
         Stage.REDUCTION,
         Doubt.NOTHING,
-        "Displacement was counted from its first reading",
+        "Displacement was counted from its first reading, or from where the loading starts",
         "None is needed",
     )
     FORCE_REVERSED = (
@@ -177,13 +165,6 @@ class Flag(enum.StrEnum):
         "The record starts under load",
         "Check the zeros",
     )
-    JUMP = (
-        "jump",
-        Stage.REDUCTION,
-        Doubt.DISPLACEMENT,
-        "The displacement leaps in one step",
-        "Check the sensor and its zero",
-    )
     FORCE_JUMP = (
         "force-jump",
         Stage.REDUCTION,
@@ -202,8 +183,8 @@ class Flag(enum.StrEnum):
         "erratic",
         Stage.REDUCTION,
         Doubt.DISPLACEMENT,
-        "The displacement runs far back under load",
-        "Check the sensor",
+        "The displacement leaps in one step, or runs far back under load",
+        "Check the sensor and its zero",
     )
     UNCORRELATED = (
         "uncorrelated",
@@ -219,26 +200,13 @@ class Flag(enum.StrEnum):
         "The force sticks at its largest value",
         "Check the load cell's range",
     )
-    NOISY_STIFFNESS = (
-        "noisy-stiffness",
+    UNCERTAIN_STIFFNESS = (
+        "uncertain-stiffness",
         Stage.REDUCTION,
         Doubt.STIFFNESS,
-        "The elastic displacement is under 30 times the noise",
-        "Use a finer sensor's channel",
-    )
-    NO_STIFFNESS = (
-        "no-stiffness",
-        Stage.REDUCTION,
-        Doubt.STIFFNESS,
-        "The elastic displacement is too small to measure, so Ke and ductility are blank",
-        "Use a finer sensor's channel",
-    )
-    UNEVEN_STIFFNESS = (
-        "uneven-stiffness",
-        Stage.REDUCTION,
-        Doubt.STIFFNESS,
-        "One direction's Ke is under a quarter of the other's",
-        "Check the zero of the displacement",
+        "The record could move Ke by over 10%: by its noise, its zero, its first cycle or too few "
+        "readings. Or the two directions differ over twofold",
+        "Look at the start of the curve, and use a finer sensor's channel if there is one",
     )
     HARDLY_PUSHED = (
         "hardly-pushed",
@@ -246,13 +214,6 @@ class Flag(enum.StrEnum):
         Doubt.NOTHING,
         "One direction stops long before the other's peak, and is left out of the average",
         "None is needed",
-    )
-    TRUNCATED = (
-        "truncated",
-        Stage.REDUCTION,
-        Doubt.FAILURE,
-        "The record ends under load, before failure",
-        "Check that the file is whole",
     )
     PEAK_NOT_REACHED = (
         "peak-not-reached",
@@ -265,8 +226,15 @@ class Flag(enum.StrEnum):
         "failure-not-reached",
         Stage.REDUCTION,
         Doubt.FAILURE,
-        "du is the last point",
-        "Treat du as a lower bound",
+        "The test or its record ends before the wall fails in either direction",
+        "Treat du as a lower bound, and check that the file is whole",
+    )
+    FAILED_ONE_WAY = (
+        "failed-one-way",
+        Stage.REDUCTION,
+        Doubt.NOTHING,
+        "The wall failed in the other direction, and this one ends before it does",
+        "None is needed",
     )
     CAPPED = ("capped", Stage.REDUCTION, Doubt.NOTHING, "du is the cap", "None is needed")
     RECOVERS = (
@@ -283,25 +251,12 @@ class Flag(enum.StrEnum):
         "The load vanishes at once, as at a fracture",
         "Look at the curve",
     )
-    STOPPED = (
-        "stopped",
-        Stage.REDUCTION,
-        Doubt.FAILURE,
-        "The load falls slowly at the last displacement: the test or its sensor stopped",
-        "Treat du as a lower bound",
-    )
     NO_EEEP_ROOT = (
         "no-eeep-root",
         Stage.REDUCTION,
         Doubt.STIFFNESS,
-        "No EEEP curve has the area, so Py is 0.85 of the peak",
-        "None is needed",
-    )
-    YIELD_ABOVE_PEAK = (
-        "yield-above-peak",
-        Stage.REDUCTION,
-        Doubt.STIFFNESS,
-        "The envelope stiffens so much that Py exceeds the peak",
+        "The envelope stiffens, so that no EEEP curve below the peak has its area. Py is 0.85 of "
+        "the peak where there is none at all",
         "Look at the curve",
     )
     PEAK_OFF_ENVELOPE = (
@@ -395,9 +350,18 @@ class Flag(enum.StrEnum):
 Flags = dict[Flag, str]
 
 
+# By every code that a database may hold.
+FLAG_OF = {code: Flag(code) for code in (*map(str, Flag), *MERGED)}
+
+
+def add_flag(flags: Flags, flag: Flag, detail: str) -> None:
+    """One flag may have several causes."""
+    flags[flag] = flags[flag] + "; " + detail if flag in flags else detail
+
+
 def flags_from(stage: Stage) -> list[str]:
-    return [flag.value for flag in Flag if flag.stage is stage]
+    return [code for code, flag in FLAG_OF.items() if flag.stage is stage]
 
 
 def flags_doubting(doubt: Doubt) -> list[str]:
-    return [flag.value for flag in Flag if flag.doubt & doubt]
+    return [code for code, flag in FLAG_OF.items() if flag.doubt & doubt]

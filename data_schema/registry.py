@@ -119,7 +119,8 @@ WALL_FIELDS: tuple[Field, ...] = (
         _number("length_mm", "Length", "mm", 100, 50000, "Length of the wall.",
                 "wall length|width|wall width|l|w"),
         _count("storeys", "Storeys", 1, 20, "Taken as 1 where blank.",
-               "stories|number of storeys|number of stories|no of storeys|no of stories"),
+               "stories|floors|levels|number of floors|number of storeys|"
+               "number of stories|no of storeys|no of stories"),
         _choice("protocol", "Protocol", "Kind of loading.", vocabulary.PROTOCOLS,
                 "loading|loading protocol|load protocol|loading type|test type|cyclic/monotonic"),
         _plain("protocol_name", "Protocol name", "CUREE, SPD, ISO 16670 or another."),
@@ -164,7 +165,8 @@ WALL_FIELDS: tuple[Field, ...] = (
         _count("screw_size", "Screw size", 2, 16, "Number of the sheathing screw.",
                "screw|fastener size|screw no|screw number|screw gauge|sheathing screw|"
                "sheathing screw size"),
-        _number("screw_diameter_mm", "Screw diameter", "mm", 1.5, 12, "Nominal diameter."),
+        _number("screw_diameter_mm", "Screw diameter", "mm", 1.5, 12, "Nominal diameter.",
+                "screw ø|screw dia|fastener diameter"),
         *_per_specimen(_number("screw_shear_kn", "Screw shear strength", "kN", 0.3, 100,
                                "Of the screw itself.")),
         _number("edge_spacing_mm", "Edge spacing", "mm", 15, 1000,

@@ -91,7 +91,9 @@ def screw_number(text: str) -> str | None:
 
 
 def screw_diameter(text: str) -> str | None:
-    """The `1/4 in` of `1/4-14 x 1`. A fraction alone could be a length."""
+    """The `1/4 in` of `1/4-14 x 1`, or the `4.8 mm` of `ST4.8`. A bare fraction is a length."""
+    if metric := re.fullmatch(r"ST ?(\d[.,]\d)(?: ?[x×*-] ?\d+)?", text.strip(), re.I):
+        return f"{metric[1]} mm"
     match = _FRACTIONAL_SCREW.fullmatch(" ".join(text.split()))
     return f"{match['size']} in" if match and re.search("[x×*-]", text, re.I) else None
 

@@ -107,7 +107,7 @@ def find_unit(text: str) -> Unit | None:
     if spelling not in _UNITS:
         spelling = unicodedata.normalize("NFKC", spelling)
         spelling = re.sub(r"[ _]per[ _]", "/", spelling)
-        spelling = re.sub(r"[\s.^·*]", "", spelling)
+        spelling = re.sub(r" (o\.? ?c\.?|c/c)$|[\s.^·*]", "", spelling)  # As in "6 in. o.c."
     if spelling in ("mn", "мн") and spelling.upper() not in text:
         return None  # Only the capital tells a meganewton from a millinewton.
     return _UNITS.get(spelling)

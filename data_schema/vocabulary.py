@@ -22,8 +22,10 @@ SYSTEMS = _terms(
 )
 NAMED_CYCLIC_PROTOCOLS = ("CUREE", "SPD", "ISO 16670", "FEMA 461", "ECCS", "ATC-24")
 PROTOCOLS = _terms(
-    monotonic="m|mono|static|pushover|astm e564",
-    cyclic="|".join(("c", "cyc", "reversed cyclic", "reverse cyclic", *NAMED_CYCLIC_PROTOCOLS)),
+    monotonic="m|mon|mono|static|pushover|astm e564",
+    cyclic="|".join(
+        ("c", "cyc", "cycl", "reversed cyclic", "reverse cyclic", *NAMED_CYCLIC_PROTOCOLS)
+    ),
     dynamic="shake table",
 )
 ORIGINS = _terms(measured="experiment|experimental|test|tested", simulated="synthetic")

@@ -7,7 +7,7 @@ import click
 
 import shearbase
 from shearbase.cli import cli
-from shearbase.data_schema.flags import Flag
+from shearbase.data_schema.flags import MERGED, Flag
 from shearbase.data_schema.tables import SCHEMAS
 
 GENERATED = "<!-- Written by docs/generate.py. -->\n"
@@ -65,6 +65,9 @@ def flags() -> list[str]:
         "A record that cannot be reduced is an error.\n",
         *head("Flag", "Meaning", "In doubt", "Remedy"),
         *(row(f"`{flag}`", flag.meaning, flag.doubt.words, flag.remedy) for flag in Flag),
+        "\nTests that an earlier release stored may carry these codes, until they are recomputed.\n",
+        *head("Earlier code", "Counts as"),
+        *(row(f"`{old}`", f"`{new}`") for old, new in MERGED.items()),
     ]
 
 

@@ -49,6 +49,8 @@ def _not_text(name: str) -> InputError:
 def decode(raw: bytes, name: str, encoding: str | None) -> tuple[str, str | None]:
     """Text with plain line ends, and the encoding's name where it had to be inferred."""
     refuse_binary(raw, name)
+    if raw.rstrip(b"\r\n").endswith(b"\0" * 4):  # A power cut leaves the last block empty.
+        raw = raw.rstrip(b"\0\r\n") if b"\0" not in raw[:8] else raw
     inferred = None
     encoding = _marked_encoding(raw) or encoding
     if not encoding and b"\x00" in raw[:_SAMPLE_BYTES].rstrip(b"\x00\x1a"):

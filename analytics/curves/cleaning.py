@@ -118,9 +118,7 @@ def clean(displacement: Floats, force: Floats, flags: Flags) -> Curve:
     """Force is never smoothed or shifted, so that the peak stays a value that was measured."""
     displacement, force = _readings(displacement, force, flags)
     require_order_of_time(displacement, force)
-    noise = noise_level(displacement)
+    noise = noise_level(displacement, force)
     doubt_sensors(displacement, force, noise, flags)
-    if noise > 1e-5 * np.ptp(displacement):
-        displacement = smoothed(displacement, noise)
-    displacement, force = _zeroed(displacement, force, noise, flags)
+    displacement, force = _zeroed(smoothed(displacement, noise), force, noise, flags)
     return Curve(displacement, _aligned(displacement, force, flags), noise)

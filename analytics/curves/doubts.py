@@ -3,14 +3,12 @@
 import numpy as np
 
 from shearbase.analytics.curves.cleaning import Curve
+from shearbase.analytics.curves.directions import Values
 from shearbase.analytics.curves.envelope import Push
 from shearbase.analytics.curves.excursions import Excursion
-from shearbase.data_schema.arrays import Floats
-from shearbase.data_schema.flags import Flag, Flags
+from shearbase.data_schema.flags import Flag, Flags, add_flag
 from shearbase.data_schema.wording import Quantity, Text, worded
 
-Envelope = tuple[Floats, Floats]
-Values = dict[str, float]
 _OF_THE_STIFFNESS = (
     "elastic_stiffness_kn_per_mm displacement_at_40pct_mm yield_displacement_mm ductility"
 ).split()
@@ -26,7 +24,7 @@ def _doubt_standstill(curve: Curve, sign: int, values: Values, flags: Flags) -> 
         return
     shares = (sign * curve.force)[x >= edge] / values["peak_load_kn"]
     if np.ptp(shares) > 0.15 and np.count_nonzero((shares > 0.3) & (shares < 0.9)) >= 10:
-        flags[Flag.STOPPED] = worded(
+        flags[Flag.FAILURE_NOT_REACHED] = worded(
             "the load falls slowly while the displacement stands at {d:.4g mm}", d=x.max()
         )
         if values["peak_displacement_mm"] >= edge:
@@ -48,23 +46,10 @@ def doubt_direction(
         )
     _doubt_standstill(curve, sign, values, flags)
     if elastic < max(curve.noise, _FINEST_SHARE * values["failure_displacement_mm"]):
-        flags[Flag.NO_STIFFNESS] = worded("the elastic displacement is only {d:.2g mm}", d=elastic)
+        said = "the elastic displacement is only {d:.2g mm}, so Ke and ductility are blank"
+        flags[Flag.UNCERTAIN_STIFFNESS] = worded(said, d=elastic)
         for name in _OF_THE_STIFFNESS:
             del values[name]
-    elif elastic < 30 * curve.noise:
-        flags[Flag.NOISY_STIFFNESS] = "the elastic displacement is near the sensor's noise"
-
-
-def is_hardly_pushed(own: Envelope, other: Envelope, flags: Flags) -> bool:
-    """It stopped where the other direction had yet to show its strength, and that one went on."""
-    reach, peak = own[0][-1], other[1].max()
-    shown = other[1][: other[0].searchsorted(reach, "right") + 1]
-    there = max(np.interp(reach, *other), shown[:-1].max(initial=0))
-    return bool(
-        Flag.FAILURE_NOT_REACHED in flags
-        and reach < 0.6 * other[0][-1]
-        and max(there, own[1].max()) < 0.95 * peak
-    )
 
 
 def _retreats_under_load(curve: Curve, excursions: list[Excursion]) -> bool:
@@ -82,20 +67,14 @@ def doubt_record(
 ) -> None:
     """`sides` are the directions that the average holds."""
     if _retreats_under_load(curve, excursions):
-        flags[Flag.ERRATIC] = "the displacement runs far back under load; check its sensor"
+        add_flag(flags, Flag.ERRATIC, "the displacement runs far back under load")
     peaks = [side["peak_load_kn"] for side in sides]
     if min(peaks) < 0.7 * max(peaks):
-        flags[Flag.ASYMMETRIC] = Text(
+        flags[Flag.LOPSIDED if min(peaks) < 0.5 * max(peaks) else Flag.ASYMMETRIC] = Text(
             "the peaks are ", Quantity(tuple(peaks), "kN", ".4g", between=" and ")
         )
-    if min(peaks) < 0.5 * max(peaks):
-        flags[Flag.LOPSIDED] = "one direction carries under half the load of the other"
-    stiffnesses = [side[name] for side in sides if (name := _OF_THE_STIFFNESS[0]) in side]
-    if stiffnesses and max(stiffnesses) > 4 * min(stiffnesses):
-        flags[Flag.UNEVEN_STIFFNESS] = "one direction is over 4 times as stiff as the other"
     ends = (curve.displacement.max(), -curve.displacement.min())
     if len(sides) == 1 and min(ends) > 0.6 * max(ends):
-        detail = "one direction carries under 10% of the peak, and was left out"
-        flags[Flag.ASYMMETRIC] = flags[Flag.LOPSIDED] = detail
+        flags[Flag.LOPSIDED] = "one direction carries under 10% of the peak, and was left out"
     if len(sides) == 1 and Flag.STARTS_LOADED in flags:
         flags[Flag.NO_FORCE_ZERO] = "with one direction, a false zero of the force does not cancel"

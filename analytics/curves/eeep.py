@@ -68,6 +68,23 @@ def _failure(x: Floats, y: Floats, top: int, fraction: float, flags: Flags) -> f
     return float(x[-1])
 
 
+def elastic_displacement(x: Floats, y: Floats, fraction: float) -> float:
+    """Where the envelope first reaches this fraction of its peak."""
+    if (level := fraction * float(y.max())) <= 0:
+        raise InputError("no load resists the displacement; check the columns and their zeros.")
+    return _crossing(x, y, int(np.argmax(y >= level)), level)
+
+
+def _is_still_rising(x: Floats, y: Floats, top: int) -> bool:
+    """It gained load in the last quarter of its travel, and did not go on to show a peak.
+
+    A load sags a little at the last tip of any test, so a fall must last to be a peak.
+    """
+    beyond, level = 1 - x[top] / x[-1], _LEVEL * y[top]
+    has_peaked = beyond > 0.15 or (beyond > _SUSTAINED and y[-1] < level)
+    return bool(y[: x.searchsorted(0.75 * x[-1]) or 1].max() < level and not has_peaked)
+
+
 def area_up_to(x: Floats, y: Floats, limit: float) -> float:
     count = int(np.searchsorted(x, limit))
     end = np.interp(limit, x[count - 1 : count + 1], y[count - 1 : count + 1])
@@ -78,12 +95,9 @@ def fit_eeep(x: Floats, y: Floats, parameters: Parameters, flags: Flags) -> dict
     """The response fields of one envelope, given as magnitudes from the origin."""
     top = int(np.argmax(y))
     peak, level = float(y[top]), parameters.stiffness_fraction * float(y[top])
-    if peak <= 0:
-        raise InputError("no load resists the displacement; check the columns and their zeros.")
-    elastic = _crossing(x, y, int(np.argmax(y >= level)), level)
+    elastic = elastic_displacement(x, y, parameters.stiffness_fraction)
     failure = _failure(x, y, top, parameters.failure_fraction, flags)
-    is_rising = y[: x.searchsorted(0.75 * x[-1]) or 1].max() < _LEVEL * peak
-    if x[top] >= 0.98 * x[-1] and is_rising and Flag.FAILURE_NOT_REACHED in flags:
+    if Flag.FAILURE_NOT_REACHED in flags and _is_still_rising(x, y, top):
         flags[Flag.PEAK_NOT_REACHED] = "the load is still rising at the largest displacement"
     after = min(int(x.searchsorted(failure, "right")), len(x) - 1)
     if Flag.FAILURE_NOT_REACHED not in flags and (
@@ -113,9 +127,7 @@ def fit_eeep(x: Floats, y: Floats, parameters: Parameters, flags: Flags) -> dict
             "no EEEP curve has the envelope's area, so yield is 85% of the peak"
         )
     elif yield_load > peak * (1 + 1e-6):
-        flags[Flag.YIELD_ABOVE_PEAK] = (
-            "the envelope stiffens so much that EEEP yield exceeds its peak"
-        )
+        flags[Flag.NO_EEEP_ROOT] = "the envelope stiffens so much that EEEP yield exceeds its peak"
     found = (
         *(peak, yield_load, stiffness, elastic, yield_load / stiffness),
         *(float(x[top]), failure, failure * stiffness / yield_load, area),

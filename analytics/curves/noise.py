@@ -9,7 +9,31 @@ _SMOOTHING_WIDTHS = (3, 7, 15, 31)
 _QUARTILE_PER_SIGMA, _MEDIAN_PER_SIGMA = 0.3186 * 6**0.5, 0.6745 * 6**0.5
 
 
-def noise_level(values: Floats) -> float:
+def _scatter_about_the_curve(values: Floats, other: Floats) -> float:
+    """How far a reading lies from the chord of its neighbours, where `other` moves steadily.
+
+    Points that are exact and unevenly spaced lie on their chords. Noise does not.
+    """
+    at = np.arange(1, len(values) - 1, len(values) // 4000 + 1)
+    before, after = other[at] - other[at - 1], other[at + 1] - other[at]
+    is_steady = before * after > 0
+    if np.count_nonzero(is_steady) < 20:
+        return np.inf
+    # Where `other` hardly moves, its own noise would pass for this sensor's.
+    is_steady &= np.abs(before + after) >= np.median(np.abs(before + after)[is_steady])
+    at, before, after = at[is_steady], before[is_steady], after[is_steady]
+    share = before / (before + after)
+    misses = values[at] - (1 - share) * values[at - 1] - share * values[at + 1]
+    return float(np.median(np.abs(misses) / np.sqrt(1 + share**2 + (1 - share) ** 2)) / 0.6745)
+
+
+def noise_level(values: Floats, other: Floats) -> float:
+    """A sensor's standard deviation. It must show both in time and against the `other` sensor."""
+    in_time = _scatter_in_time(values)
+    return in_time and min(in_time, _scatter_about_the_curve(values, other))
+
+
+def _scatter_in_time(values: Floats) -> float:
     """The second differences of white noise flip sign 73% of the time; a signal's seldom do.
 
     Noise is everywhere. Slips and corners are not, so the lowest quarter must show it too.
@@ -36,6 +60,8 @@ def smoothed(values: Floats, sigma: float) -> Floats:
 
     This is the rule of intersecting confidence intervals.
     """
+    if sigma <= 1e-5 * np.ptp(values):
+        return values
     count, pad = len(values), _SMOOTHING_WIDTHS[-1] // 2
     sums = np.cumsum(
         np.concatenate((np.full(pad + 1, values[0]), values, np.full(pad, values[-1])))

@@ -50,9 +50,9 @@ def _doubt_leaps(displacement: Floats, force: Floats, flags: Flags) -> None:
     size, first = np.abs(force), np.abs(np.diff(displacement[:12]))
     is_unloaded = size[1] < 0.05 * size.max()
     if is_unloaded and first[0] > max(0.02 * np.ptp(displacement), 20 * first[1:].max()):
-        flags[Flag.JUMP] = "the displacement leaps under no load after its first row"
+        flags[Flag.ERRATIC] = "the displacement leaps under no load after its first row"
     if _leaps(displacement).any():
-        flags[Flag.JUMP] = "the displacement leaps by over half its range in one step"
+        flags[Flag.ERRATIC] = "the displacement leaps by over half its range in one step"
     if (leaps := _leaps(force)).any():
         # A stiff wall gains as much in one step, but only as it is pushed, or time after time.
         steps = np.abs(np.diff(displacement))
@@ -72,7 +72,7 @@ def _doubt_slip(displacement: Floats, force: Floats, flags: Flags) -> None:
     if steps[at] > 0.2 * reach and size[at] > 0.03 * size.max():
         is_lone = steps[at] > 10 * np.delete(steps, at).max()
         if is_lone and abs(force[at + 1] - force[at]) < 0.03 * size.max():
-            flags[Flag.JUMP] = worded(
+            flags[Flag.ERRATIC] = worded(
                 "the displacement slips by {slip:.3g mm} under a steady load", slip=steps[at]
             )
 

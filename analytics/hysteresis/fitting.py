@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shearbase.analytics.curves.reduction import SIGNS, Reduced
+from shearbase.analytics.curves.reduction import Reduced
+from shearbase.analytics.curves.tracing import SIGNS
 from shearbase.analytics.hysteresis import pinching4, stewart
 from shearbase.analytics.hysteresis.history import Loops, loops_of
 from shearbase.analytics.hysteresis.search import minimize

@@ -13,6 +13,7 @@ from shearbase.data_schema.arrays import Floats
 _SIGNS = np.array([1, -1])[:, None]
 # The share of its peak at which a wall has failed, by ASTM E2126.
 _SOFTENED = 0.8
+_LEAST_STEP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -43,31 +44,40 @@ def _geometric(share: Floats, low: float | Floats, high: float | Floats) -> Floa
     return np.asarray(low * (high / low) ** share)
 
 
+def _least_last_force(side: Side, last: Floats) -> Floats:
+    """Over the peak. A wall that did not fail does not, and one that did falls on as it began."""
+    end = side.last_force / side.peak
+    if end >= _SOFTENED:
+        return np.full_like(last, _SOFTENED)
+    slope = (1 - end) / max(side.reach - side.peak_at, 1e-9 * side.reach)
+    return np.maximum(end - slope * np.maximum(last - side.reach, 0), 0.02)
+
+
 def _pinching4_backbones(u: Floats, sides: list[Side]) -> tuple[Floats, Floats]:
+    """Only the last segment goes beyond the test. It falls, since a rising one goes on for ever."""
     peak, stiffness, reach = (
         np.array([getattr(side, name) for side in sides]) for name in ("peak", "stiffness", "reach")
     )
     forces = [_linear(u[..., 0], 0.08, 0.9), _linear(u[..., 1], 0.3, 1.3)]
-    forces += [_linear(u[..., 2], 0.3, 1.3), _linear(u[..., 3], 0.02, 1.3)]
-    # The last slope goes on for ever if it rises, so it may not once the wall has lost strength.
-    has_softened = np.array([side.last_force < _SOFTENED * side.peak for side in sides])
-    must_fall = has_softened | (forces[2] < forces[1])
-    forces[3] = np.where(must_fall, np.minimum(forces[3], forces[2] - 2e-3), forces[3])
-    for at in (1, 2, 3):  # OpenSees skips a level segment, also one that rounding has made so.
-        is_level = np.abs(forces[at] - forces[at - 1]) < 1e-3
-        forces[at] = np.where(is_level, forces[at - 1] + 1e-3, forces[at])
+    forces += [_linear(u[..., 2], 0.3, 1.3)]
+    # OpenSees skips a level segment, also one that rounding has made so.
+    forces[1] = np.maximum(forces[1], forces[0] + _LEAST_STEP)
+    is_level = np.abs(forces[2] - forces[1]) < _LEAST_STEP
+    forces[2] = np.where(is_level, forces[1] + _LEAST_STEP, forces[2])
     first = np.minimum(forces[0] * peak / (stiffness * _geometric(u[..., 4], 0.5, 5)), 0.8 * reach)
     last = reach * _linear(u[..., 7], 0.85, 1.6)
-    third = _geometric(_linear(u[..., 6], 0.2, 0.99), first, last)
+    third = _geometric(_linear(u[..., 6], 0.2, 1), first, np.minimum(0.99 * last, reach))
     second = _geometric(_linear(u[..., 5], 0.05, 0.95), first, third)
+    least = np.stack([_least_last_force(side, last[:, at]) for at, side in enumerate(sides)], -1)
+    most = forces[2] - _LEAST_STEP
+    forces.append(_linear(u[..., 3], np.minimum(least, most), most))
     return np.stack((first, second, third, last), -1), np.stack(forces, -1) * peak[:, None]
 
 
 def _pinching4_guess(side: Side) -> list[float]:
     first = 0.4 * side.peak / side.stiffness
-    span = np.log(max(side.peak_at / first, 1.5)) / np.log(max(1.1 * side.reach / first, 2))
-    end = (side.last_force / side.peak - 0.02) / 1.28
-    return [0.39, 0.5, 0.7, end, 0.3, 0.5, float(span - 0.2) / 0.79, 0.33]
+    span = np.log(max(side.peak_at / first, 1.5)) / np.log(max(side.reach / first, 2))
+    return [0.39, 0.5, 0.7, 0.2, 0.3, 0.5, float(span - 0.2) / 0.8, 0.33]
 
 
 def pinching4_space(sides: list[Side], energy: float) -> Space:
@@ -113,18 +123,24 @@ def pinching4_space(sides: list[Side], energy: float) -> Space:
 
 
 def stewart_space(sides: list[Side], _: float) -> Space:
-    """One backbone serves both directions."""
+    """One backbone serves both directions. It levels off within the test."""
+    reach = max(side.reach for side in sides)
     peak, stiffness = (np.mean([getattr(side, n) for side in sides]) for n in ("peak", "stiffness"))
 
     def decode(u: Floats) -> Floats:
         ultimate = peak * _linear(u[:, 3], 0.5, 1.25)
         yielding = ultimate * _linear(u[:, 1], 0.15, 0.99)
+        initial, hardening = (
+            stiffness * _geometric(u[:, 0], 0.4, 4),
+            _geometric(u[:, 2], 0.005, 0.9),
+        )
+        reached = yielding + hardening * np.maximum(initial * reach - yielding, 1e-3 * yielding)
         return np.column_stack(
             (
-                stiffness * _geometric(u[:, 0], 0.4, 4),
+                initial,
                 yielding,
-                _geometric(u[:, 2], 0.005, 0.9),
-                ultimate,
+                hardening,
+                np.minimum(ultimate, reached),
                 yielding * _linear(u[:, 4], 0, 0.99),
                 _linear(u[:, 5], 1, 4),
                 _linear(u[:, 6], 1, 1.8),

@@ -5,7 +5,7 @@ import streamlit as st
 
 import shearbase
 from shearbase.dashboard import display, editing, link, sidebar
-from shearbase.data_schema.flags import Flag
+from shearbase.data_schema.flags import FLAG_OF
 from shearbase.data_schema.messages import with_code
 from shearbase.output.charts import curves
 from shearbase.output.labels import term_title
@@ -29,7 +29,7 @@ def _contact_sheet(selection: shearbase.Selection) -> None:
 
 def _evidence(one: shearbase.Selection, units: str) -> None:
     left, right = st.columns([3, 2], gap="large")
-    remedies = {flag.value: flag.remedy for flag in Flag if flag.doubt}
+    remedies = {code: flag.remedy for code, flag in FLAG_OF.items() if flag.doubt}
     lines = [
         f"{term_title(flag)}: {detail}." + (f" {remedies[flag]}." if flag in remedies else "")
         for _, flag, detail in one.table("flags").iter_rows()

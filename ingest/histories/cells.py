@@ -17,7 +17,7 @@ from shearbase.data_schema.vocabulary import SHEET_ERRORS
 WHITESPACE = " "
 MARKS: dict[str, DecimalStyle] = {".": "point", ",": "comma"}
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\xa0\u202f ]*|[.,]\d+)([eEdD][+-]?\d+)?%?", re.ASCII)
-_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|1[.,]#\w+)", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[+-]?(nan(\(\w*\))?|inf|infinity|1[.,]#\w+)", re.IGNORECASE)
 _ERRORS = "|".join(re.escape(error[1:]) for error in sorted((*SHEET_ERRORS, "#N/A")))
 _COMMENT = re.compile(rf"\s*\"?(#(?!{_ERRORS})|%(?![,;\t]|$)|//|!)+\s*")
 

@@ -11,7 +11,7 @@ import polars as pl
 
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
-from shearbase.data_schema.flags import Flag
+from shearbase.data_schema.flags import Flag, add_flag
 from shearbase.data_schema.limits import MAX_COLUMNS
 from shearbase.data_schema.numbers import DecimalStyle, decimal_style
 from shearbase.ingest.histories.cells import (
@@ -155,6 +155,8 @@ class Rows:
             return False
         *earlier, own = [cell_at(self._split(line), at - 1) for line in (*lines[1:], last)]
         earlier = list(filter(is_number, earlier))
+        if re.fullmatch(r"[+-]?[\d.,]+[eE][+-]?", own):
+            return True
         if len(earlier) < 2 or is_text(own) or (own and not is_number(own) and own[-1:].isalpha()):
             return False
         tails = {len(re.sub(r"^[^.,]*", "", cell)) for cell in earlier}
@@ -239,13 +241,14 @@ class Rows:
         """The lines of readings. `found` gains the flags, and a seam where a line was skipped."""
         lines, breaks, flags = list(self._lines[0]), dict(self._lines[1]), found.flags
         leading = columns if self._is_led_by_text else (0, *columns)
+        footer = remark = 0
         while lines and any(is_text(cell_at(lines[-1][1], at)) for at in leading):
-            flags[Flag.FOOTER] = f"text from line {lines.pop()[0]} on was skipped"
+            footer = lines.pop()[0]
         if len(lines) > 1:
             last, is_unended = lines[-1][1], not self.pieces[-1].text.endswith("\n")
             least = self.width if self.filled is None else self.filled
             is_short = len(last) < max(least, len(lines[-2][1]) if is_unended and not least else 0)
-            if is_short or (self._is_cut_in_a_cell and Flag.FOOTER not in flags):
+            if is_short or (self._is_cut_in_a_cell and not footer):
                 flags[Flag.CUT_SHORT] = (
                     f"line {lines.pop()[0]}, the last, is cut short and was skipped"
                 )
@@ -255,9 +258,7 @@ class Rows:
             label = " ".join(filter(None, cells)) if cells and not cells[0][:1].isdigit() else ""
             if self.width > 1 and is_text(label):
                 if filled_width(cells) == 1 or (specimen_in(label) and filled_width(cells) <= 3):
-                    detail = f"text alone on a line was skipped, first at line {number}"
-                    flags.setdefault(Flag.REMARKS, detail)
-                    breaks[number] = label
+                    remark, breaks[number] = remark or number, label
                     continue
             if rows and number > rows[-1][0] + 1:
                 skipped = range(rows[-1][0] + 1, number + 1)
@@ -271,8 +272,11 @@ class Rows:
         tail = [at for at, text in breaks.items() if text and len(rows) > 10 and at > rows[-3][0]]
         is_only_remark = len(tail) == sum(map(bool, breaks.values()))
         if tail and is_only_remark and min(tail) < rows[-1][0]:  # A heading over a line of totals.
-            flags[Flag.FOOTER] = f"text from line {min(tail)} on was skipped"
-            rows = [row for row in rows if row[0] < min(tail)]
+            footer, rows = min(tail), [row for row in rows if row[0] < min(tail)]
+        if remark:
+            flags[Flag.SKIPPED_LINES] = f"text alone on a line was skipped, first at line {remark}"
+        if footer:
+            add_flag(flags, Flag.SKIPPED_LINES, f"text from line {footer} on was skipped")
         self._require_regular(rows)
         return rows if self.owner is None else _by_specimen(rows, self.owner, found)
 

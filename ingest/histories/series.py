@@ -67,7 +67,7 @@ def _unwrapped(series: Series) -> Series:
         loads=series.loads[has_load],
         codes=series.codes[has_load],
         flags=series.flags
-        | {Flag.WRAPPED_LINES: "each reading spans two lines, which were joined"},
+        | {Flag.SKIPPED_LINES: "each reading spans two lines, which were joined"},
         seams={},
     )
 
@@ -120,7 +120,7 @@ def series_of_two(blocks: dict[str, Block], form: HistoryFormat) -> Series:
     (force, loads, load_codes), (moved, moves, move_codes) = read.values()
     move_rows, load_rows = paired or two_files.rows_by_order(len(moves), len(loads))
     if len(move_rows) < max(len(moves), len(loads)):
-        flags[Flag.UNEQUAL_FILES] = (
+        flags[Flag.SKIPPED_LINES] = (
             f"the files have {len(moves):,} and {len(loads):,} rows; the {len(move_rows):,} of "
             "the same times were used"
         )

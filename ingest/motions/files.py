@@ -7,11 +7,15 @@ import numpy as np
 
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.headers import split_unit
+from shearbase.data_schema.limits import MAX_MOTION_POINTS
+from shearbase.data_schema.units import require_unit
 from shearbase.ingest.histories.cells import WHITESPACE, is_number, loose_number, sampled_rows
 from shearbase.ingest.histories.channels import named_terms
 from shearbase.ingest.histories.plain.blocks import read_plain
-from shearbase.ingest.histories.recording import Block
+from shearbase.ingest.histories.recording import Block, Channel
 from shearbase.ingest.histories.rows import Dialect, Piece, Rows
+from shearbase.ingest.lexicon import says
 
 LIST = "components.csv"
 _HEAD_LINES = 200
@@ -28,10 +32,22 @@ _VERTICAL_KEY = re.compile(
     rf"\b(comp\w*|stream|channel|orientation)\W+({_UPWARD})\s*$", re.I | re.M
 )
 _ACCELERATION = re.compile(r"acc|beschl|\bg\b|\bgal\b|/\s*s(ec)?\s*(\^?2|²|/\s*s)|^a\b", re.I)
-_INTEGRATED = re.compile(r"(?<![a-z])(vel(ocity)?|dis(p|placement)?|[vd]t2)(?![a-z])", re.I)
-_IN_G = re.compile(r"units( of|:)? g\b|[(\[]g[)\]]", re.I)
+_INTEGRATED = re.compile(
+    r"(?<![a-z])(vel(ocity)?|dis(p|placement)?|[vd]t2|geschwindigkeit|vitesse)(?![a-z])", re.I
+)
+_LENGTH = r"(?<![a-z])(mm|cm|m|in|ft)"
+_OF_AN_INTEGRAL = re.compile(rf"{_LENGTH}( ?/ ?s(ec)?)?[)\] ]*$|\bkine\b", re.I)
+_UNIT = re.compile(
+    rf"(?:units(?: of|:)? |[(\[])(g|gal)\b|{_LENGTH} ?/ ?s(?:ec)? ?(?:\^?2|²|/ ?s)", re.I
+)
+_MILLISECONDS = re.compile(r"(?<![a-z])ms(ec)?\b", re.I)
 # The largest that has been recorded is about 4 g.
-_MOST_G = 5
+_MOST_G, _G_MM = 5, 9806.65
+VERTICAL, INTEGRATED = "vertical", "velocity or displacement"
+
+
+class NoRecordError(InputError):
+    """The file is whole, and holds no horizontal acceleration. Its message is the reason."""
 
 
 def _is_data(line: str) -> bool:
@@ -44,20 +60,42 @@ def _head(text: str) -> list[str]:
     return lines[: next((at for at, line in enumerate(lines) if _is_data(line)), 0)]
 
 
-def why_not_horizontal(name: str, component: str, text: str) -> str | None:
-    """Why a file is no horizontal acceleration, by its name and its header."""
+def require_horizontal(name: str, component: str, text: str) -> None:
+    """By the file's name and its header."""
     head = _head(text)
     header = "\n".join(head)
-    if _VERTICAL_NAME.search(component) or _VERTICAL_KEY.search(header):
-        return "vertical"
-    if len(head) > 2 and _VERTICAL_AT2.search(head[1]):
-        return "vertical"
+    if not re.search(r"\d\S*\s.*\d.*\s.*\d", text[-300:], re.DOTALL) and len(text) < 100_000:
+        raise NoRecordError("no numbers")
+    is_upward = _VERTICAL_NAME.search(component) or _VERTICAL_KEY.search(header)
+    if is_upward or (len(head) > 2 and _VERTICAL_AT2.search(head[1])):
+        raise NoRecordError(VERTICAL)
     is_integrated = _INTEGRATED.search(header) or _INTEGRATED.search(name)
     if name.lower().endswith((".vt2", ".dt2")) or (
         is_integrated and not _ACCELERATION.search(header)
     ):
-        return "velocity or displacement"
-    return None
+        raise NoRecordError(INTEGRATED)
+
+
+def _title(channel: Channel) -> str:
+    return f"{channel.title} {channel.unit_text}".strip()
+
+
+def _require_horizontal_column(channel: Channel) -> None:
+    name = split_unit(channel.name).name
+    if _OF_AN_INTEGRAL.search(_title(channel)) and not _UNIT.search(_title(channel)):
+        raise NoRecordError(INTEGRATED)
+    if says(name, "off_axis") or _VERTICAL_NAME.search(name):
+        raise NoRecordError(VERTICAL)
+
+
+def _require_possible_peak(values: Floats, said: str) -> None:
+    if found := _UNIT.search(said):
+        unit = (found[1] or found[2]).lower().replace("gal", "cm")
+        peak = np.abs(values).max() * (1 if unit == "g" else require_unit(unit).factor / _G_MM)
+        if peak > _MOST_G:
+            raise InputError(
+                f"its peak is {peak:.4g} g, which no ground reaches. Correct its unit."
+            )
 
 
 def _step_of(times: Floats) -> float | None:
@@ -78,16 +116,23 @@ def _acceleration_column(block: Block, others: list[int], column: str) -> int:
     if column:
         found = [at for matches in named_terms(block.channels, column) for at in matches]
     else:
-        titles = {at: f"{block.channels[at].title} {block.channels[at].unit_text}" for at in others}
-        found = (
-            others if len(others) == 1 else [a for a in others if _ACCELERATION.search(titles[a])]
-        )
+        named = [at for at in others if _ACCELERATION.search(_title(block.channels[at]))]
+        found = others if len(others) == 1 else named
     if len(found) != 1:
         raise InputError(
             f"it has {len(others)} columns of values, and nothing says which is the acceleration. "
             f"Give its position from 1 under `column` in {LIST}."
         )
     return found[0]
+
+
+def _clocks(values: Floats, width: int) -> dict[int, float]:
+    """By position, the step of each column that counts up evenly, a counter last."""
+    table = values[: len(values) // width * width].reshape(-1, width)
+    steps = {at: step for at in range(width) if width > 1 and (step := _step_of(table[:, at]))}
+    if len(steps) > 1 and len({f"{step:.3g}" for step in steps.values()}) == 1:
+        raise InputError("it has several times on a line. Give one time and one value a line.")
+    return dict(sorted(steps.items(), key=lambda one: one[1] == 1))
 
 
 def _is_wrapped(values: Floats, width: int) -> bool:
@@ -98,6 +143,8 @@ def _is_wrapped(values: Floats, width: int) -> bool:
 
 def accelerations_in(text: str, dt_s: float | None, column: str = "") -> tuple[Floats, float]:
     """The values and their step in seconds. `dt_s` and `column` come from the folder's list."""
+    if text.count("\n") > MAX_MOTION_POINTS + _HEAD_LINES or len(text) > 100 * MAX_MOTION_POINTS:
+        raise InputError(f"it is over the limit of {MAX_MOTION_POINTS:,} values. Shorten it.")
     head = _head(text)
     header = "\n".join(head)
     bare = next(filter(None, map(_COUNT_AND_STEP.fullmatch, head)), None)
@@ -116,17 +163,28 @@ def accelerations_in(text: str, dt_s: float | None, column: str = "") -> tuple[F
     width = len(sample[0]) if sample else 1
     rows = Rows([body], width, Dialect(delimiter or WHITESPACE), filled=0)
     values = rows.in_reading_order()
-    own = _step_of(values[::width]) if width > 1 else None
+    clocks, said = _clocks(values, width), header
+    own = next(iter(clocks.values()), None)
     if own or column or (width > 1 and not count and not _is_wrapped(values, width)):
         # Blank lines keep the numbers of the others where a bare count line stood.
         block = read_plain("\n" * len(head) + body.text if bare else text, None, is_half=True)[0]
-        others = list(range(bool(own), len(block.channels)))
-        values = block.read([_acceleration_column(block, others, column)]).columns[0]
+        others = [at for at in range(len(block.channels)) if at not in clocks]
+        _require_horizontal_column(
+            block.channels[at := _acceleration_column(block, others, column)]
+        )
+        values, said = block.read([at]).columns[0], f"{_title(block.channels[at])} {header}"
+        if own and _MILLISECONDS.search(_title(block.channels[next(iter(clocks))])):
+            own /= 1000
+    elif width == 1 and head:
+        _require_horizontal_column(Channel(head[-1].strip()))
+    if not count and len(values) and values[0] == len(values) - 1:
+        values = values[1:]  # A line that counts them.
     if count and (len(values) < int(count) or values[int(count) :].any()):
         raise InputError(
             f"its header counts {count} values, and it holds {len(values)}. Copy it again."
         )
-    steps = [one for one in (own, step and loose_number(step), dt_s) if one]
+    stated = step and loose_number(step) / (1000 if re.search(rf"{step} *ms", header, re.I) else 1)
+    steps = [one for one in (own, stated, dt_s) if one]
     if not steps:
         raise InputError(
             "it has no column of times, and no header that gives a step. For one value a line, "
@@ -136,6 +194,5 @@ def accelerations_in(text: str, dt_s: float | None, column: str = "") -> tuple[F
         raise InputError(
             f"its own time step is {steps[0]:g} s, not {steps[-1]:g}. Make them agree."
         )
-    if _IN_G.search(header) and (peak := np.abs(values).max()) > _MOST_G:
-        raise InputError(f"its peak is {peak:.4g} g, which no ground reaches. Correct its unit.")
+    _require_possible_peak(values, said)
     return values[: int(count or len(values))], dt_s or steps[0]

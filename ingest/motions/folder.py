@@ -11,7 +11,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.fields import spelling_key
 from shearbase.data_schema.numbers import decimal_style, parse_number
 from shearbase.data_schema.wording import worded
-from shearbase.ingest.motions.files import LIST, accelerations_in, why_not_horizontal
+from shearbase.ingest.motions.files import LIST, NoRecordError, accelerations_in, require_horizontal
 from shearbase.ingest.motions.record import Record, copies_among, require_factors
 from shearbase.ingest.tables.grid import read_grid
 from shearbase.ingest.text_file import decode, read_bytes
@@ -88,9 +88,11 @@ def _listed(folder: Path, uses_factors: bool) -> Iterator[_Entry]:
 def _read(entry: _Entry) -> Record | str:
     """The record, or the reason why the file holds none."""
     text = decode(read_bytes(entry.path), entry.path.name, None)[0]
-    if reason := why_not_horizontal(entry.path.name, entry.component or entry.path.stem, text):
-        return reason
-    values, dt = accelerations_in(text, entry.dt_s, entry.column)
+    try:
+        require_horizontal(entry.path.name, entry.component or entry.path.stem, text)
+        values, dt = accelerations_in(text, entry.dt_s, entry.column)
+    except NoRecordError as reason:
+        return str(reason)
     if entry.points and entry.points != len(values):
         raise InputError(f"it holds {len(values)} values, not {entry.points:g}. Check its points.")
     return Record(entry.name, values, dt, entry.normalization_factor)
@@ -143,7 +145,7 @@ def read_records(
             p for p in files if p.suffix.lower() in _ENDINGS and not _NOT_A_RECORD.search(p.name)
         )
         entries = [_Entry(path, str(path), path.name) for path in likely]
-        unused = "no record, by its name or ending"
+        unused = "not read, by its name or ending"
     taken = {entry.path for entry in entries}
     passed_over = {p.relative_to(folder).as_posix(): unused for p in files if p not in taken}
     read: list[tuple[str, Record]] = []

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.limits import MAX_MOTION_POINTS
 
-_MOST_POINTS = 2_000_000
+# The 44 far-field records peak at under twice their tenth largest value.
+_MOST_SPIKE = 4
 # Processed records have a drift under 0.03, and even a random walk seldom has 3.
 _MOST_DRIFT = 3
 # Factors are meant to make peak velocities alike. The nearest two units differ by 9.81.
@@ -30,16 +33,16 @@ class Record:
             raise InputError(
                 f"its time step is {self.dt_s:g} s, outside 0.0001 to 0.05. Give seconds."
             )
-        if not 50 <= len(values) <= _MOST_POINTS:
-            raise InputError(f"it has {len(values):,} values. Give 50 to {_MOST_POINTS:,}.")
+        if not 50 <= len(values) <= MAX_MOTION_POINTS:
+            raise InputError(f"it has {len(values):,} values. Give 50 to {MAX_MOTION_POINTS:,}.")
         if len(gaps := np.flatnonzero(np.isnan(values))):
             raise InputError(f"its value number {gaps[0] + 1:,} is missing. Give a whole record.")
         if not values.min() < 0 < values.max():
             raise InputError("its values do not swing about zero. Give the ground's acceleration.")
-        if 2 * values[at := np.abs(values).argmax()] ** 2 > values @ values:
+        if abs(values[at := np.abs(values).argmax()]) > _MOST_SPIKE * np.sort(np.abs(values))[-10]:
             raise InputError(
-                f"its value number {at + 1:,}, {values[at]:g}, outweighs all the others together, "
-                "as no earthquake's does. Remove it if it is a count or a spike."
+                f"its value number {at + 1:,}, {values[at]:g}, stands far above the others, as "
+                "no earthquake's does. Remove it if it is a count, a logger's code or a spike."
             )
         if self.drift > _MOST_DRIFT:
             raise InputError(
@@ -64,17 +67,37 @@ def _likeness(first: Floats, second: Floats) -> float:
     return float(abs(one @ other) / (np.linalg.norm(first) * np.linalg.norm(second) or 1))
 
 
+def _outline(record: Record) -> Floats:
+    """Its mean over each tenth of a second, at one step for all, with a norm of 1."""
+    times = record.dt_s * np.arange(len(record.accelerations))
+    speeds = np.interp(np.arange(0, times[-1] + 0.2, 0.01), times, np.cumsum(record.accelerations))
+    means = speeds[10:] - speeds[:-10]
+    return np.asarray(means / (np.linalg.norm(means) or 1))
+
+
+def _copies(records: Sequence[Record]) -> dict[int, str]:
+    """Whatever their unit, step and start, by the peak of their cross-correlation."""
+    outlines = [_outline(record) for record in records]
+    size = 1 << (2 * max(map(len, outlines), default=1)).bit_length()
+    spectra, found = [np.fft.rfft(one, size) for one in outlines], {}
+    for place, at in combinations(range(len(records)), 2):
+        if (
+            at not in found
+            and np.abs(np.fft.irfft(spectra[at] * spectra[place].conj())).max() > 0.98
+        ):
+            found[at] = f"a copy of {records[place].name}"
+    return found
+
+
 def copies_among(records: Sequence[Record]) -> dict[int, str]:
     """By position: each record that only repeats another, in any unit or integrated, and how."""
-    found: dict[int, str] = {}
+    found = _copies(records)
     for at, record in enumerate(records):
         slope = np.gradient(record.accelerations)
         forms = {"velocity": slope, "displacement": np.gradient(slope)}
         for place, other in enumerate(records):
             if place == at or abs(other.dt_s / record.dt_s - 1) > 0.01:
                 continue
-            if place < at and _likeness(record.accelerations, other.accelerations) > 0.995:
-                found.setdefault(at, f"a copy of {other.name}")
             for kind, derived in forms.items():
                 if _likeness(derived, other.accelerations) > 0.9:
                     found.setdefault(at, f"the {kind} of {other.name}")

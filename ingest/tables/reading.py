@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -31,10 +31,11 @@ from shearbase.ingest.tables.columns import (
 )
 from shearbase.ingest.tables.construction import mark_construction
 from shearbase.ingest.tables.directions import doubtful_means
+from shearbase.ingest.tables.footnotes import FOOTNOTE, attach_footnotes
 from shearbase.ingest.tables.grid import Grid, Line, Remedies, read_grid
 from shearbase.ingest.tables.headings import COMMENT_MARKS, Heading, is_comment, split_header
 from shearbase.ingest.tables.shown import shown_measure, shown_name
-from shearbase.ingest.tables.strays import strays_among
+from shearbase.ingest.tables.strays import FOOTNOTES, strays_among
 
 
 @dataclass
@@ -47,6 +48,7 @@ class Table:
     problems: list[Problem]
     notes: list[str]
     sheet: str | None
+    footnotes: Sequence[str] = ()
 
     def column_of(self, name: str) -> Column | None:
         return next((c for c in self.columns if c.field and c.field.name == name), None)
@@ -183,8 +185,11 @@ def _below(lines: list[Line], header: list[Line], grid: Grid) -> list[Line]:
 
 def _tests_and_columns(
     grid: Grid, headings: list[Heading], body: list[Line], mapping: TableMapping
-) -> tuple[list[Line], list[Column]]:
-    """The columns show which rows are no tests, and are then read again without them."""
+) -> tuple[list[Line], list[Column], list[str]]:
+    """With the footnotes that no row bears.
+
+    The columns show which rows are no tests, and are then read again without them.
+    """
     if unknown := set(mapping.skip_rows) - {number for number, _ in body}:
         raise InputError(f"skip_rows has {min(unknown)}, which is no row of tests in {grid.name}.")
     rough = identify_columns(replace(grid, notes=[]), headings, [c for _, c in body], mapping)
@@ -192,8 +197,17 @@ def _tests_and_columns(
     for kind in dict.fromkeys(strays.values()):
         rows = describe_rows(number for number in strays if strays[number] == kind)
         grid.notes.append(f"Skipped as {kind}: {rows}.")
+    below = [
+        " ".join(dict.fromkeys(filter(None, c))) for n, c in body if strays.get(n) == FOOTNOTES
+    ]
     body = [line for line in body if line[0] not in strays]
-    return body, identify_columns(grid, headings, [cells for _, cells in body], mapping)
+    measures = {c.index for c in rough if c.field and c.field.kind != "text"}
+    borne, loose = attach_footnotes(body, below, measures)
+    if any(borne) and all(len(cells) <= len(headings) for _, cells in body):
+        for (_, cells), text in zip(body, borne, strict=True):
+            cells += [*[""] * (len(headings) - len(cells)), text]
+        headings = [*headings, Heading((FOOTNOTE,), FOOTNOTE)]
+    return body, identify_columns(grid, headings, [cells for _, cells in body], mapping), loose
 
 
 def _remedies(has_sheet_option: bool) -> Remedies:
@@ -219,7 +233,7 @@ def read_table(path: Path, mapping: TableMapping, *, has_sheet_option: bool = Tr
     headings, header, lines = split_header(grid, naming)
     if len(header) > 1:
         grid.notes.append(f"The header is {describe_rows(number for number, _ in header)}.")
-    body, columns = _tests_and_columns(grid, headings, _below(lines, header, grid), mapping)
+    body, columns, loose = _tests_and_columns(grid, headings, _below(lines, header, grid), mapping)
     # Competing columns share one fault, which names them all.
     faults = {(c.field, c.fault): c for c in reversed(columns) if c.fault}
     problems = [Problem(header_row, c.header, "", c.fault) for c in reversed(faults.values())]
@@ -236,4 +250,6 @@ def read_table(path: Path, mapping: TableMapping, *, has_sheet_option: bool = Tr
     for row in rows:
         row.given |= {name: v for name, v in constants.items() if row.given.get(name) is None}
     grid.notes += mark_construction(rows, columns, mapping)
-    return Table(path, grid.name, header_row, columns, rows, problems, grid.notes, grid.sheet)
+    return Table(
+        path, grid.name, header_row, columns, rows, problems, grid.notes, grid.sheet, loose
+    )

@@ -8,7 +8,8 @@ from shearbase.ingest.lexicon import says
 from shearbase.ingest.tables.column import Column
 from shearbase.ingest.tables.grid import Line
 
-_FOOTNOTE = re.compile(r"[*†‡¹²³]|\(?[a-z\d]\)\s|\S+\s+\S+\s+\S|.*\S:(\s|$)")
+FOOTNOTES = "footnotes"
+_FOOTNOTE = re.compile(r"[*†‡§¹²³ᵃᵇᶜ]|\(?[a-z\d]\)\s|\S+\s+\S+\s+\S|.*\S:(\s|$)")
 
 
 def _is_total(cells: list[str], naming: list[int], is_sparse: bool) -> bool:
@@ -39,7 +40,7 @@ def strays_among(body: list[Line], columns: list[Column]) -> dict[int, str]:
         elif is_sparse and not any(re.match(r"[\d.]+$", c) for c in _at(cells, measures)):
             is_prose = counts[number] <= 2 and any(map(_FOOTNOTE.match, cells))
             if number >= after_gap or is_prose:
-                strays[number] = "footnotes" if number > last else "headings or remarks"
+                strays[number] = FOOTNOTES if number > last else "headings or remarks"
     return strays
 
 

@@ -16,7 +16,7 @@ from shearbase.analytics.curves.reduction import with_directions_named
 from shearbase.curation.reducing import Done, Job, Rows, work_on
 from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.errors import InputError, Problem, ShearbaseError
-from shearbase.data_schema.flags import METHOD_VERSION, Flag, Flags, Stage, flags_from
+from shearbase.data_schema.flags import METHOD_VERSION, Flag, Flags, Stage, add_flag, flags_from
 from shearbase.data_schema.messages import counting
 from shearbase.data_schema.tables import SCHEMAS, frame_of, records_of
 from shearbase.data_schema.wording import Text
@@ -144,7 +144,7 @@ class Intake:
         flags: dict[str, Flags] = defaultdict(dict)
         stored = self._base.table("flags").filter(pl.col("flag").is_in(flags_from(Stage.FILE)))
         for test_id, code, detail in stored.iter_rows():
-            flags[test_id][Flag(code)] = detail
+            add_flag(flags[test_id], Flag(code), detail)
         return flags
 
     def _parameters(self, row: Row, stored: Record | None) -> Parameters:

@@ -11,7 +11,11 @@ import polars as pl
 
 from shearbase.curation.asking.answers import QUESTION, acceptance_note, likely
 from shearbase.curation.asking.outlook import STRENGTH, Outlook
-from shearbase.curation.asking.questions import implausible_values, unknown_descriptions
+from shearbase.curation.asking.questions import (
+    implausible_values,
+    unclear_remarks,
+    unknown_descriptions,
+)
 from shearbase.curation.asking.suggestions import offered_columns, suggestions_for
 from shearbase.curation.cross_flags import quality_flags
 from shearbase.curation.decisions import lapse
@@ -204,6 +208,7 @@ class _Ingest:
         notes += [
             *implausible_values(table, new, confirmed),
             *unknown_descriptions(table, new, known),
+            *unclear_remarks(table, new, confirmed),
         ]
         taken = [o for o in outcomes if o["status"] != "refused"]
         if not taken:

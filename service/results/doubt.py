@@ -6,7 +6,14 @@ from functools import cache, lru_cache
 import polars as pl
 
 from shearbase.data_schema.assembly import RESPONSE_NAMES, with_results
-from shearbase.data_schema.flags import METHOD_VERSION, Doubt, Flag, Stage
+from shearbase.data_schema.flags import (
+    FIRST_DOUBTING_METHOD,
+    FLAG_OF,
+    METHOD_VERSION,
+    Doubt,
+    Flag,
+    Stage,
+)
 from shearbase.data_schema.messages import as_message, note
 from shearbase.data_schema.tables import Columns
 from shearbase.data_schema.wording import Phrases, Text, phrases_of, terms, worded
@@ -16,7 +23,6 @@ LEFT_OUT, REPORTED, PARTLY = "left out", "reported values serve", "peak counts"
 REPEAT = "repeat"
 # From the gravest down.
 VERDICTS = (LEFT_OUT, REPORTED, PARTLY, REPEAT, EXCLUDED, ACCEPTED, SOUND)
-_FLAGS = {flag.value: flag for flag in Flag}
 _RESTS_ON = {
     "stiffness": "elastic_stiffness_kn_per_mm displacement_at_40pct_mm yield_displacement_mm "
     "yield_drift_pct ductility shear_at_1_300_kn_per_m shear_at_1_100_kn_per_m",
@@ -43,7 +49,7 @@ class Weighed:
 
 
 def doubting(codes: str | None) -> list[Flag]:
-    known = (_FLAGS.get(code) for code in (codes or "").split(", "))
+    known = dict.fromkeys(FLAG_OF.get(code) for code in (codes or "").split(", "))
     return [flag for flag in known if flag and flag.doubt]
 
 
@@ -81,16 +87,16 @@ def doubt_phrases(verdicts: pl.DataFrame) -> Phrases:
     return phrases_of(_doubt_reason(*kind) for kind in kinds.iter_rows())
 
 
-def is_outdated() -> pl.Expr:
+def is_outdated(since: int = METHOD_VERSION) -> pl.Expr:
     """Of a row of `reductions`."""
-    return pl.col("method_version").fill_null(1) < METHOD_VERSION
+    return pl.col("method_version").fill_null(1) < since
 
 
 def judge(
     tests: pl.DataFrame, responses: pl.DataFrame, reductions: pl.DataFrame, decisions: pl.DataFrame
 ) -> pl.DataFrame:
-    """The flags of an older method had no consequence, and have none until it is recomputed."""
-    current = reductions.filter(~is_outdated())["test_id"].implode()
+    """The flags of the first method had no consequence, and have none until it is recomputed."""
+    current = reductions.filter(~is_outdated(FIRST_DOUBTING_METHOD))["test_id"].implode()
     reported = responses.filter(
         pl.col("peak_load_kn").is_not_null(), basis="reported", direction="average"
     )["test_id"].implode()

@@ -36,7 +36,7 @@ _NOTE = (
     "average them between walls."
 )
 # These say only how the test ended, which is no fault in its loops.
-_OF_THE_END = {Flag.FAILURE_NOT_REACHED, Flag.TRUNCATED, Flag.RECOVERS}
+_OF_THE_END = {Flag.FAILURE_NOT_REACHED, Flag.FAILED_ONE_WAY, Flag.RECOVERS}
 _FITS_WORTH_A_WORKER = 2
 Outcome = tuple[str, Fitted | str, list[str]]
 

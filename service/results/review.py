@@ -7,6 +7,7 @@ import polars as pl
 
 from shearbase.analytics.curves.cleaning import clean
 from shearbase.analytics.curves.envelope import thinned
+from shearbase.data_schema.assembly import has_any_flag
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Doubt, Flag, flags_doubting
 from shearbase.data_schema.messages import note
@@ -20,13 +21,39 @@ _GRAVITY = pl.col("verdict").replace_strict(VERDICTS, range(len(VERDICTS)))
 _DRAWN_POINTS = 1500
 
 
+def _compared(responses: pl.DataFrame, doubted: pl.DataFrame) -> pl.DataFrame:
+    """Computed beside reported. For a mismatch, of the direction in which they differ most."""
+    names = {"peak_kn": "peak_load_kn", "failure_mm": "failure_displacement_mm"}
+    computed, reported = (
+        responses.filter(basis=basis).select(
+            "test_id", "direction", **{f"{basis}_{short}": name for short, name in names.items()}
+        )
+        for basis in ("computed", "reported")
+    )
+    both = computed.join(reported, on=["test_id", "direction"], how="full", coalesce=True)
+    gaps = {s: (pl.col(f"computed_{s}") / pl.col(f"reported_{s}")).log().abs() for s in names}
+    of_peak = has_any_flag([Flag.PEAK_MISMATCH, Flag.UNIT_SLIP])
+    of_failure = has_any_flag([Flag.FAILURE_MISMATCH, Flag.UNIT_SLIP])
+    gap = pl.when(of_peak).then(gaps["peak_kn"]).when(of_failure).then(gaps["failure_mm"])
+    is_average = pl.col("direction") == "average"
+    return (
+        both.join(doubted.select("test_id", "flags"), on="test_id")
+        .sort(gap.round(9), is_average, descending=True, nulls_last=True)
+        .unique("test_id", keep="first")
+        .with_columns(
+            pl.when(of_failure).then(pl.col("^.*_failure_mm$")),
+            direction=pl.when(~is_average).then("direction"),
+        )
+        .drop("flags")
+    )
+
+
 def review(selected: Selected, flags: pl.DataFrame) -> Result:
     details = (
         flags.filter(pl.col("flag").is_in(flags_doubting(Doubt.ALL)))
         .group_by("test_id")
         .agg(details=pl.format("{}, {}", "flag", "detail").str.join("; "))
     )
-    peaks = selected.responses.filter(direction="average")
     table = selected.verdicts.select(
         "test_id",
         "verdict",
@@ -44,16 +71,14 @@ def review(selected: Selected, flags: pl.DataFrame) -> Result:
         )
         others = table.join(repeats, on="test_id", how="anti")
         table = pl.concat([others, selected.rows_of(repeats)], how="diagonal")
-    for basis in ("computed", "reported"):
-        own = peaks.filter(basis=basis).select("test_id", **{f"{basis}_peak_kn": "peak_load_kn"})
-        table = table.join(own, on="test_id", how="left")
+    table = table.join(_compared(selected.responses, table), on="test_id", how="left")
     table = (
         table.join(details, on="test_id", how="left")
         .join(selected.tests.select("test_id", "origin"), on="test_id")
         .sort(_GRAVITY, "test_id")
     )
     first = ("test_id", "origin", "verdict", "in_doubt", "flags", "^.*_peak_kn$")
-    table = table.select(*first, "reason", "snapshot", "details")
+    table = table.select(*first, "reason", "snapshot", "details", "direction", "^.*_failure_mm$")
     said = "{count} of {total} tests are in doubt or decided."
     count = note("review", said, count=table.height, total=selected.tests.height)
     source, ids = selected.source, set(selected.tests["test_id"])

@@ -18,6 +18,7 @@ from shearbase.data_schema.filters import (
     filters_text,
     unmatched_texts,
 )
+from shearbase.data_schema.flags import FIRST_DOUBTING_METHOD
 from shearbase.data_schema.messages import note, warning
 from shearbase.results.doubt import (
     ACCEPTED,
@@ -190,12 +191,15 @@ class Selected:
             notes.append(note("simulated", said, count=simulated, total=self.tests.height))
         computed = self.tests.select("test_id", "basis").filter(basis="computed")
         older = self._source.reductions.filter(is_outdated())
-        if count := computed.join(older, on="test_id", how="semi").height:
+        if (own := older.join(computed, on="test_id", how="semi")).height:
             said = (
-                "{count} of these tests rest on an older method of reduction, and count whatever "
-                "their flags.[[ {$recompute} reduces them afresh.]]"
+                "{count} of these tests rest on an older method of reduction{flags}."
+                "[[ {$recompute} reduces them afresh.]]"
             )
-            notes.append(note("older-method", said, count=count))
+            unjudged = own.filter(is_outdated(FIRST_DOUBTING_METHOD)).height
+            which = "" if unjudged == own.height else f"{unjudged} of them "
+            flags = f", and {which}count whatever their flags" if unjudged else ""
+            notes.append(note("older-method", said, count=own.height, flags=flags))
         return tuple(notes)
 
     def unfiltered(self) -> "Selected":

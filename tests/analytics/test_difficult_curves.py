@@ -36,9 +36,9 @@ def reduced(d, f):
         ("sawtooth", {"py": 17.3}, ""),
         ("one_way_no_repeats", {"du": 6.67, "py": 9.2}, ""),
         ("one_side_pushed", {"peak": 10, "du": 60, "py": 8.91}, "hardly-pushed"),
-        ("stiff_start", {"peak": 10, "du": 8.33}, "no-stiffness"),
+        ("stiff_start", {"peak": 10, "du": 8.33}, "uncertain-stiffness"),
         ("idle_after_fracture", {"peak": 10, "py": 8.34, "du": 4.5}, ""),
-        ("stiff_reloading", {"peak": 10, "py": 8.925, "du": 6.67}, ""),
+        ("stiff_reloading", {"peak": 10, "py": 8.925, "du": 6.67}, "uncertain-stiffness"),
     ],
 )
 def test_the_right_values(name, expected, flags):
@@ -86,7 +86,7 @@ def test_slow_hum_adds_no_cycle(period):
     assert len(reduced(d + hum, f)[0].cycles) == len(reduced(d, f)[0].cycles)
 
 
-def test_a_record_that_ends_unloaded_is_not_truncated():
+def test_a_record_that_ends_unloaded_has_only_not_failed():
     d, f = cyclic_history(BACKBONE, amplitudes=[10, 20, 40, 55])
     assert reduced([*d, 10, 20], [*f, 0.3, 0])[1] == {"failure-not-reached"}
 
@@ -119,9 +119,9 @@ def test_clipping_shows_through_coarse_sampling_and_a_little_noise():
 
 def test_a_standstill_is_no_failure():
     d, f = monotonic_history(BACKBONE)
-    assert "stopped" in reduced(np.minimum(d, 55), f)[1]
+    assert "failure-not-reached" in reduced(np.minimum(d, 55), f)[1]
     bled = reduced([*d[:200], *[d[199]] * 60], [*f[:200], *np.linspace(f[199], 0, 60)])
-    assert {"stopped", "peak-not-reached"} <= bled[1]
+    assert {"failure-not-reached", "peak-not-reached"} <= bled[1]
 
 
 def test_a_burst_is_no_peak_and_a_slip_no_stiffness():
@@ -129,4 +129,4 @@ def test_a_burst_is_no_peak_and_a_slip_no_stiffness():
     burst = f + 6 * (np.abs(np.arange(len(f)) - f.argmax() + 10) < 4)
     assert reduced(d, burst)[0].responses["positive"]["peak_load_kn"] == pytest.approx(20)
     d, f = monotonic_history(BACKBONE)
-    assert "jump" in reduced(d + 3 * (d > 2), f)[1]
+    assert "erratic" in reduced(d + 3 * (d > 2), f)[1]

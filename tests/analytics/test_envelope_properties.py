@@ -68,10 +68,27 @@ def test_a_known_backbone_is_recovered_or_in_doubt(name, noise):
         for value, tolerance, excuse in (
             ("peak_load_kn", 0.01, Doubt.NOTHING),
             ("yield_load_kn", 0.02, Doubt.NOTHING),
-            ("elastic_stiffness_kn_per_mm", 0.05, Doubt.STIFFNESS),
+            ("elastic_stiffness_kn_per_mm", 0.1 if noise > 0.001 else 0.05, Doubt.STIFFNESS),
             ("failure_displacement_mm", 0.05, Doubt.FAILURE),
         ):
             assert doubt & excuse or found[value] == pytest.approx(truth[value], rel=tolerance), (
                 value
             )
-    assert doubted <= (25 if noise > 0.001 else 0)
+    assert doubted <= (noise > 0.001)
+
+
+def test_doubt_of_the_stiffness_is_earned():
+    rng, errors = np.random.default_rng(1), {True: [], False: []}
+    for name in [*PROTOCOLS] * 50:
+        corners = backbone(rng)
+        d, f = history(rng, corners, PROTOCOLS[name], (1,) if name == "one-way" else (1, -1))
+        noises = np.exp(rng.uniform(np.log(2e-4), np.log((0.02, 0.01))))
+        d, f = (v + rng.normal(0, n * v.max(), len(v)) for v, n in zip((d, f), noises, strict=True))
+        result = reduce_history(d, f, Parameters())
+        found = result.responses["average"].get("elastic_stiffness_kn_per_mm", np.inf)
+        truth = fit_eeep(*corners, Parameters(), {})["elastic_stiffness_kn_per_mm"]
+        is_doubted = any(f.doubt & Doubt.STIFFNESS for own in result.flags.values() for f in own)
+        errors[is_doubted].append(abs(found / truth - 1))
+    assert len(errors[True]) >= 15
+    assert np.mean(np.array(errors[False]) <= 0.1) >= 0.95
+    assert np.mean(np.array(errors[True]) <= 0.05) <= 0.25

@@ -191,8 +191,8 @@ def test_a_viscous_loop_has_its_known_energy_and_damping():
 
 def test_doubtful_results_carry_flags():
     d, f = cyclic_history(BACKBONE)
-    assert {"truncated", "peak-not-reached"} <= codes(reduced(d[:6800], f[:6800]))
-    assert "asymmetric" in codes(reduced(d, np.where(f < 0, f / 2, f)))
+    assert {"failure-not-reached", "peak-not-reached"} <= codes(reduced(d[:6800], f[:6800]))
+    assert "asymmetric" in codes(reduced(d, np.where(f < 0, 0.6 * f, f)))
     assert "erratic" in codes(reduced([0, 5, 10, 30, 12, 35, 50], [0, 5, 8, 10, 10, 9, 5]))
     stiffening = reduced([0, 8, 9, 10], [0, 4, 10, 10])
     assert "no-eeep-root" in codes(stiffening)
@@ -234,8 +234,8 @@ def _clipped(d, f):
     ("make", "disturb", "flag"),
     [
         (cyclic_history, lambda d, f: (d + 150, f + 1.4), "starts-loaded"),
-        (cyclic_history, lambda d, f: (d, np.where(f < 0, 0.08 * f, f)), "asymmetric"),
-        (monotonic_history, lambda d, f: ([0, *(d + 20)], [0, *f]), "jump"),
+        (cyclic_history, lambda d, f: (d, np.where(f < 0, 0.08 * f, f)), "lopsided"),
+        (monotonic_history, lambda d, f: ([0, *(d + 20)], [0, *f]), "erratic"),
         (monotonic_history, lambda d, f: ([*d[:400], d[399]], [*f[:400], 0]), "sudden-drop"),
         (monotonic_history, lambda d, f: (np.minimum(d, 30), f), "sudden-drop"),
         (monotonic_history, _clipped, "saturated"),

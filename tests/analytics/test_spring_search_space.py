@@ -33,9 +33,10 @@ def backbone(values, side):
 def test_a_point_gives_pinching4s_backbone_and_pinching_by_hand():
     # Forces are shares of the peak. The first corners are 5 and 0.5 times as stiff as the test,
     # the last lie at 1 and 1.6 times its reach, and the others between them on a log scale.
-    push, pull = 0.98 * (60 / 0.98) ** 0.595, 0.4 * (48 / 0.4) ** 0.99
-    expected = [9.8, 0.98, 18, (0.98 * push) ** 0.5, 22, push, 13.2, 60]
-    expected += [-0.8, -0.4, -5, -0.4 * (pull / 0.4) ** 0.05, -8, -pull, -13, -48]
+    # Neither side failed, so its last force lies from 0.8 of its peak to just under its third.
+    push, pull = 0.98 * (0.99 * 60 / 0.98) ** 0.6, 30
+    expected = [9.8, 0.98, 18, (0.98 * push) ** 0.5, 22, push, (16 + 21.98) / 2, 60]
+    expected += [-0.8, -0.4, -5, -0.4 * (pull / 0.4) ** 0.05, -8, -pull, -7.99, -48]
     expected += [0.02, 0.57, 0.57 - 0.244, 0.95, 0, -0.95]
     assert list(decoded(POINT).values())[:22] == pytest.approx(expected)
 
@@ -66,10 +67,10 @@ def test_a_soft_first_corner_stays_within_the_test():
 @pytest.mark.parametrize(
     ("shares", "forces"),
     [  # OpenSees skips a level segment, and carries a last one that rises on for ever.
-        ([1, 0.6, 0.8, 0.5], [18, 18.02, 22, 13.2]),
-        ([0.5, 0.6, 0.6, 1], [9.8, 18, 18.02, 26]),
-        ([0.5, 0.2, 0.36, 0.5], [9.8, 10, 13.2, 13.22]),
-        ([0.5, 0.8, 0.6, 1], [9.8, 22, 18, 17.96]),
+        ([1, 0.6, 0.8, 0.5], [18, 18.02, 22, 18.99]),
+        ([0.5, 0.6, 0.6, 1], [9.8, 18, 18.02, 18]),
+        ([0.5, 0.2, 0.36, 0.5], [9.8, 10, 13.2, 13.18]),
+        ([0.5, 0.8, 0.6, 1], [9.8, 22, 18, 17.98]),
     ],
 )
 def test_a_backbone_is_never_level_and_does_not_rise_after_its_fall(shares, forces):
@@ -77,9 +78,16 @@ def test_a_backbone_is_never_level_and_does_not_rise_after_its_fall(shares, forc
     assert backbone(values, "P")[1][1:] == pytest.approx(forces)
 
 
+def test_a_failed_wall_falls_on_no_faster_than_it_did():
+    # It lost 6 kN in 20 mm, and the last corner lies 36 mm beyond the test.
+    point = np.concatenate(([0.5, 0.6, 0.8, 0], POINT[4:7], [1], POINT[8:]))
+    values = decoded(point, sides=[Side(20, 2, 40, 60, 14), SIDES[1]])
+    assert (values["ePd4"], values["ePf4"]) == pytest.approx((96, 14 - 0.3 * 36))
+
+
 def test_one_side_given_twice_is_mirrored():
     values = np.array(list(decoded(POINT, sides=[SIDES[0]] * 2).values()))
-    assert values[:16:2] == pytest.approx([9.8, 18, 22, 13.2, -9.8, -18, -22, -13.2])
+    assert values[:16:2] == pytest.approx([9.8, 18, 22, 18.99, -9.8, -18, -22, -18.99])
     assert values[9:16:2] == pytest.approx(-values[1:8:2])
 
 
@@ -126,16 +134,16 @@ def test_the_backbone_is_judged_by_its_secant_at_two_fifths_of_the_tests_peak(mo
     # The push reaches 8 kN on its first segment, at 10 kN/mm. The pull reaches 4 on its second.
     fitted, residuals = fitted_at(POINT, monkeypatch)
     assert fitted.spring.values[:16] == pytest.approx(list(decoded(POINT).values())[:16], rel=1e-5)
-    pull = 4 / np.interp(4, [0.8, 5], [0.4, 0.4 * 120 ** (0.99 * 0.05)])
-    assert residuals[-4:] / 0.1 == pytest.approx([10 / 2 - 1, pull / 4 - 1, 0.1, 0.3])
+    pull = 4 / np.interp(4, [0.8, 5], [0.4, 0.4 * 75**0.05])
+    assert residuals[-4:] / 0.1 == pytest.approx([10 / 2 - 1, pull / 4 - 1, 0.1, -0.2])
     assert fitted.errors["stiffness_error"] == pytest.approx(10 / 2 - 1)
 
 
 def test_a_backbone_that_stays_below_that_load_is_judged_at_its_own_peak(monkeypatch):
     # The push peaks at 7 kN, at its third corner. Its first is 1.6 kN at 0.16 mm.
     fitted, residuals = fitted_at(np.concatenate(([0, 0, 0.05, 0], POINT[4:])), monkeypatch)
-    push = 7 / (0.16 * (60 / 0.16) ** 0.595)
-    pull = 4 / np.interp(4, [0.8, 5], [0.4, 0.4 * 120 ** (0.99 * 0.05)])
+    push = 7 / (0.16 * (0.99 * 60 / 0.16) ** 0.6)
+    pull = 4 / np.interp(4, [0.8, 5], [0.4, 0.4 * 75**0.05])
     assert residuals[-4::2] / 0.1 == pytest.approx([push / 2 - 1, 7 / 20 - 1])
     assert fitted.errors["stiffness_error"] == pytest.approx(pull / 4 - 1, rel=1e-4)
 

@@ -39,7 +39,7 @@ def test_each_layout_gives_the_same_record(tmp_path, lines):
         ([*at2_lines(VALUES)[:9], "oops"], "line 10, value 'oops'"),
         ([*COLUMNS[:70], "0.70\tNaN", *COLUMNS[71:]], "value number 71 is missing"),
         (COLUMNS[:500] + COLUMNS[510:], "time step changes at 4.99 s"),
-        ([*COLUMNS[:70], "0.70\t80", *COLUMNS[71:]], "value number 71, 80, outweighs"),
+        ([*COLUMNS[:70], "0.70\t80", *COLUMNS[71:]], "value number 71, 80, stands far above"),
         (at2_lines(981 * VALUES), "which no ground reaches"),
         (at2_lines(VALUES + 0.02), "velocity drifts"),
         (at2_lines(VALUES, "NPTS= {count}, DT= 10"), "Give seconds"),
@@ -66,7 +66,7 @@ def test_every_other_file_is_listed_with_its_reason(tmp_path):
         "A.VT2": "velocity or displacement",
         "W.AT2": "a copy of MADE0.AT2",
         "MADE1.AT2": "the velocity of X.AT2",
-        "photo.jpg": "no record, by its name or ending",
+        "photo.jpg": "not read, by its name or ending",
     }
 
 
@@ -158,3 +158,51 @@ def test_a_slight_drift_is_warned_of_where_it_sets_the_scale(tmp_path):
     np.savetxt(folder / "q1.txt", np.loadtxt(folder / "q1.txt") + np.array([0, 0.005]))
     notes = collapse(CASES / "building.toml", folder, scaling="p695").notes
     assert any("The velocity drifts in q1.txt" in one for one in notes)
+
+
+def with_times(header, values=VALUES, row="{t:.2f},{v:.6f}"):
+    return [header, *(row.format(n=n, ms=10 * n, t=n / 100, v=v) for n, v in enumerate(values))]
+
+
+@pytest.mark.parametrize(
+    ("lines", "reason"),
+    [
+        (with_times("Time (s),EW (cm/s)"), "velocity or displacement"),
+        (with_times("Zeit (s),Weg (cm)"), "velocity or displacement"),
+        (with_times("Time (s),Vertical acceleration (g)"), "vertical"),
+        (with_times("Time (s),UD (gal)"), "vertical"),
+        (["Records for a thesis"], "no numbers"),
+        (with_times("Time (s),NS (g)", made_up_record(1)[3:]), "a copy of MADE1.AT2"),
+    ],
+)
+def test_a_columns_header_or_its_values_pass_a_file_over(tmp_path, lines, reason):
+    write(record_folder(tmp_path, 3) / "x.csv", *lines)
+    assert read_records(tmp_path)[1].get("x.csv") == reason
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Time (ms),NS (g)", "{ms},{v:.6f}"),
+        ("No,Time (s),NS (g)", "{n},{t:.2f},{v:.6f}"),
+        ("NS (g),Time (s)", "{v:.6f},{t:.2f}"),
+    ],
+)
+def test_the_clock_is_found_wherever_it_stands(tmp_path, header, row):
+    write(record_folder(tmp_path, 2) / "x.csv", *with_times(header, row=row))
+    found = read_records(tmp_path)[0][-1]
+    assert found.dt_s == pytest.approx(0.01)
+    assert found.accelerations == pytest.approx(VALUES, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "said"),
+    [
+        ("t (s),a (m/s2)", 400 * VALUES / np.abs(VALUES).max(), "40.79 g"),
+        ("t (s),a", np.where(np.arange(len(VALUES)) % 300 == 7, -9999, 400 * VALUES), "far above"),
+    ],
+)
+def test_an_impossible_peak_is_refused(tmp_path, header, values, said):
+    write(record_folder(tmp_path, 2) / "x.csv", *with_times(header, values))
+    with pytest.raises(InputError, match=said):
+        read_records(tmp_path)

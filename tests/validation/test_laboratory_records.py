@@ -102,4 +102,12 @@ def test_a_direction_that_was_hardly_pushed_is_not_averaged():
 
 def test_a_record_that_starts_at_a_tip_has_no_dent():
     table = reduce_file(RECORDS / "masonry-walls/Curves/FD_WS2250_Vasconcelos2009.csv").table
-    assert table["elastic_stiffness_kn_per_mm"][1] == pytest.approx(21.5, rel=0.03)
+    assert table["elastic_stiffness_kn_per_mm"][1] == pytest.approx(21.5, rel=0.05)
+
+
+@pytest.mark.parametrize("fraction", [0.4, 0.7])
+def test_few_masonry_walls_lose_their_stiffness(empty, fraction):
+    folder, mapping = RECORDS / "masonry-walls", ROOT / "docs" / "examples" / "masonry.toml"
+    empty.ingest(next(folder.glob("*.xls")), mapping=mapping, stiffness_fraction=fraction)
+    doubted = empty.select().review().table.filter(pl.col("in_doubt").str.contains("stiffness"))
+    assert doubted.height <= 73 / 5

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from shearbase.data_schema.errors import InputError
-from shearbase.data_schema.flags import Flag
+from shearbase.data_schema.flags import Flag, add_flag
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.numbers import DecimalStyle
 from shearbase.ingest.histories.cells import (
@@ -96,7 +96,9 @@ def _block(text: str, offset: int, layout: Layout, decimal: DecimalStyle | None)
         found = rows.read(columns)
         if layout.skipped:
             line = offset + layout.skipped[-1]
-            found.flags[Flag.SKIPPED_LINES] = f"numbers on line {line} were taken as preamble"
+            add_flag(
+                found.flags, Flag.SKIPPED_LINES, f"numbers on line {line} were taken as preamble"
+            )
         if scales := _stated_scales(layout, columns):
             found.flags[Flag.SCALE_STATED] = f"the header gives a factor of {scales[0]}"
         return found

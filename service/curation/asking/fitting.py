@@ -23,6 +23,7 @@ _SYNONYMS = {
     **{one: one for one in "force displacement drift peak screw stud sheathing strap".split()},
     **dict.fromkeys(("measured", "coupon"), "measured"),
     **dict.fromkeys(("id", "name"), "name"),
+    "steel_sheet": "sheathing",
     **{one: one for one in "specimen test wall nominal positive negative storey".split()},
 }
 _SAY_NOTHING = frozenset({"link", "at", "article", "caption"})
@@ -45,7 +46,7 @@ def _words(text: str) -> tuple[frozenset[str], ...]:
 def _are_alike(first: frozenset[str], second: frozenset[str]) -> bool:
     """Also where one is cut short, as `thick` is."""
     return any(
-        a == b or (min(len(a), len(b)) > 3 and (a.startswith(b) or b.startswith(a)))
+        a == b or (min(len(a), len(b)) > 2 and (a.startswith(b) or b.startswith(a)))
         for a in first
         for b in second
     )

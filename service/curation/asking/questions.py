@@ -18,7 +18,9 @@ from shearbase.ingest.lexicon import says
 from shearbase.ingest.tables.column import Column, Row
 from shearbase.ingest.tables.columns import EXTRA_PREFIX
 from shearbase.ingest.tables.merge import family_of
+from shearbase.ingest.tables.modification_cells import modification_evidence
 from shearbase.ingest.tables.reading import Table
+from shearbase.ingest.tables.strays import FOOTNOTES
 
 Walls = Sequence[tuple[Row, Record]]
 _MOST_KINDS, _MOST_PLAIN = 12, 3
@@ -91,3 +93,30 @@ def unknown_descriptions(table: Table, walls: Walls, known: Collection[str]) -> 
                 for text in usual
             ),
         )
+
+
+def unclear_remarks(table: Table, walls: Walls, confirmed: Collection[str]) -> Iterator[Message]:
+    """Words on a second face, a finish or an opening, about walls that count as plain ones."""
+    plain = [
+        (row, wall["system"]) for row, wall in walls if "system" in wall and not why_not_plain(wall)
+    ]
+    if table.header_row and (column := table.column_of("note")) and column.header not in confirmed:
+        rows = [r for r, system in plain if _may_describe(r.cells[column.index], system)]
+        if cells := sorted({row.cells[column.index] for row in rows}):
+            yield question(
+                f"The note in {describe_rows(row.number for row in rows)} "
+                f"({examples(column, rows)}) may say how the wall is built. Is it a plain one?",
+                Answer("They are plain walls", {"confirmed": [column.header]}),
+                Answer("They are not", {"modified": {column.header: cells}}),
+            )
+    for text in table.footnotes if FOOTNOTES not in confirmed else ():
+        if any(_may_describe(text, system) for system in {system for _, system in plain}):
+            yield question(
+                f"No row bears the footnote {text[:100]!r}, which may say how walls are built. "
+                "If so, say that in a column 'Sides', 'Finish' or 'Modification'.",
+                Answer("The footnotes change nothing", {"confirmed": [FOOTNOTES]}),
+            )
+
+
+def _may_describe(text: str, system: str) -> bool:
+    return bool(modification_evidence("note", text, system) or says(text, "centred | storey"))

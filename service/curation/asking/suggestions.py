@@ -10,6 +10,7 @@ from shearbase.curation.asking.fitting import fitting_units, likeness, values_fi
 from shearbase.data_schema.derivation import Record, complete
 from shearbase.data_schema.fields import Field
 from shearbase.data_schema.messages import Message, with_code
+from shearbase.data_schema.plausibility import CHECKED, FRAMED
 from shearbase.data_schema.registry import INPUT_FIELDS, RESPONSE_FIELDS
 from shearbase.data_schema.systems import fields_of_system
 from shearbase.data_schema.units import Unit
@@ -24,6 +25,9 @@ from shearbase.ingest.tables.qualifiers import direction_of, is_predicted
 from shearbase.ingest.tables.reading import Table
 
 _MOST_ANSWERS, _MOST_TERMS = 4, 20
+# Until a table's system is known, only fields that most walls have are offered.
+_USUAL_SYSTEM = "steel-sheet"
+_OF_A_RESULT = "peak | displacement | drift | force"
 _OF_A_PART = "component | anchorage | axial | off_axis"
 
 
@@ -60,6 +64,7 @@ def _lacking(table: Table) -> tuple[list[Field], set[str]]:
     had = {name for record in records for name in record} - {"origin", "source"}
     had |= {column.field.name for column in table.columns if column.field}
     families = {INPUT_FIELDS[name].family for name in had & INPUT_FIELDS.keys()} - {""}
+    systems = {system or _USUAL_SYSTEM for system in systems}
     own = {field for system in systems for field in fields_of_system(system)}
     fields = [
         field
@@ -71,7 +76,7 @@ def _lacking(table: Table) -> tuple[list[Field], set[str]]:
     needed = {"program", "specimen", "system", "protocol", "height_mm", "length_mm"}
     needed |= {"peak_load_kn", "peak_shear_kn_per_m", "framing_mils"}
     for model in leading_models():
-        needed |= {*model.required} if systems & {None, *model.systems} else set()
+        needed |= {*model.required} if systems & {*model.systems} else set()
     return fields, needed
 
 
@@ -80,6 +85,8 @@ def _could_be(table: Table, column: Column, field: Field) -> bool:
     is_specified = "nominal" in field.name or field.unit == "mil"
     is_in_mils = column.stated_unit is not None and column.stated_unit.symbol == "mil"
     if says(column.header, "measured | coupon") and is_specified:
+        return False
+    if field.unit == "mil" and column.stated_unit and not is_in_mils:
         return False
     if (says(column.header, "nominal") or is_in_mils) and field.is_per_specimen:
         return False
@@ -102,6 +109,9 @@ def _match(
         is_needed = len(set(cells)) == len(cells)
     elif field.kind in ("text", "boolean", "date"):
         is_needed = False
+    elif field.is_numeric:  # By values alone, only where something is usual and nothing else meant.
+        is_other = field.group != "Results" and says(column.header, _OF_A_RESULT)
+        is_needed &= (field.name in CHECKED or field.group == "Results") and not is_other
     if not (is_told or share > 0.5 or (is_needed and (share or column.stated_unit))):
         return None
     if not _could_be(table, column, field):
@@ -117,7 +127,9 @@ def _match(
         if says(column.header, _OF_A_PART) or is_predicted([column.header]):
             return None
         is_named = is_named and not direction_of([column.header])
-    return _Match(column, field, units, (is_named or is_told, is_named, share, others))
+    return _Match(
+        column, field, units, (is_named or is_told, is_named, share, others if share else 0)
+    )
 
 
 def _columns(table: Table) -> Iterator[Message]:
@@ -211,6 +223,18 @@ def _for_every_row(table: Table, offered: set[str]) -> Iterator[Message]:
         yield suggestion(
             f"No system. Is it what the sheathing shows ({counts})?",
             Answer("The system follows from the sheathing", {"system_from_sheathing": True}),
+            is_likely=True,
+        )
+    elif "system" in lacking:
+        headers = [column.header for column in table.columns]
+        named = {term for h in headers for term in terms_within(INPUT_FIELDS["system"], h)}
+        systems = sorted(named - {"other"}) or FRAMED[:3]
+        yield suggestion(
+            f"No system. Are all the walls {' or '.join(map(term_words, systems))}?",
+            *(
+                Answer(f"All are {term_words(one)}", {"constants": {"system": one}})
+                for one in systems
+            ),
             is_likely=True,
         )
 

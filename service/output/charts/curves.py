@@ -3,7 +3,7 @@
 import polars as pl
 
 from shearbase.analytics.curves.envelope import thinned
-from shearbase.analytics.curves.reduction import SIGNS
+from shearbase.analytics.curves.tracing import SIGNS
 from shearbase.data_schema.registry import TEST_FIELDS
 from shearbase.output.charts.colouring import Colouring
 from shearbase.output.charts.style import (

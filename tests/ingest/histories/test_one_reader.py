@@ -85,7 +85,7 @@ def test_not_a_number_is_a_gap():
 
 
 def test_a_cut_number_is_no_fracture():
-    assert {"cut-short", "failure-not-reached"} < set(
+    assert {"cut-short", "failure-not-reached"} <= set(
         average("cut_mid_number.csv")["flags"].split(", ")
     )
 

@@ -113,7 +113,7 @@ def test_options_settle_columns_and_units():
                 "force_unit": "kN",
                 "displacement_unit": "mm",
             },
-            "wrapped-lines",
+            "skipped-lines",
         ),
     ],
     ids=["unit", "cut", "skipped", "wrapped"],

@@ -51,7 +51,7 @@ FINE = np.arange(2 * len(MOVES) - 1) / 20
 def test_files_of_unequal_length_pair_by_time(loads):
     found = reduced(recorder(TIME, MOVES), loads)
     assert essentials(found) == KNOWN
-    assert found["flags"] == "unequal-files"
+    assert found["flags"] == "skipped-lines"
 
 
 def test_a_peak_without_a_displacement_is_in_doubt():

@@ -160,3 +160,29 @@ def test_a_starter_mapping_holds_the_suggestions_switched_off(tmp_path):
         WORKBOOK, mapping=write(starter, *lines), dry_run=True
     )
     assert report.tests.filter(pl.col("status") == "added").height == 30
+
+
+@pytest.mark.parametrize(
+    ("marked", "footnote"),
+    [
+        (wall_line("B*"), "* Sheathed on both sides"),
+        (wall_line("B", "17ᵃ"), "a: centre-sheathed"),
+        (wall_line("B", "17 (b)"), "(b) Two-storey wall"),
+    ],
+)
+def test_a_footnote_describes_the_wall_that_bears_its_mark(empty, tmp_path, marked, footnote):
+    empty.ingest(write(tmp_path / "t.csv", HEADER, wall_line("A"), marked, footnote))
+    assert empty.select().tests["peak_shear_kn_per_m"].to_list() == [17, 17]
+    assert empty.select().match().ratios["test_id"].to_list() == ["Lab/A"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        (f"{wall_line('B')},double sided",),
+        (wall_line("B"), "Note: all walls had gypsum on the back"),
+    ],
+)
+def test_an_unclear_remark_is_asked_about(empty, tmp_path, lines):
+    table = write(tmp_path / "t.csv", f"{HEADER},Notes", wall_line("A"), *lines)
+    assert "may say how" in said(empty.ingest(table, dry_run=True), "question")

@@ -185,6 +185,7 @@ def ratios_with(bundled, changes, model="s400-us", **choices):
         RENAMING | NUMBERED | rounded_load(1),
         RENAMING | NUMBERED | {"peak_shear_kn_per_m": PEAK.round(1)},
         NUMBERED | {"program": pl.lit("RefDB")},
+        NUMBERED | {"program": pl.lit("RefDB"), "peak_shear_kn_per_m": PEAK.round(1)},
         NUMBERED | {"program": pl.lit("RefDB"), "has_history": True},
     ],
 )
