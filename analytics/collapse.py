@@ -6,12 +6,19 @@ from statistics import NormalDist
 import polars as pl
 
 CATEGORIES = ("B", "C", "Dmin", "Dmax")
+RATINGS = {"superior": 0.10, "good": 0.20, "fair": 0.35, "poor": 0.50}
 _NORMAL = NormalDist()
 
 
 def total_uncertainty(record: float, design: float, test: float, model: float) -> float:
     """The root of the sum of squares of the four parts (Eq. 5-5)."""
     return math.hypot(record, design, test, model)
+
+
+def rated_uncertainty(ductility: float, design: str, test: str, model: str) -> float:
+    """With a record-to-record part of 0.1 + 0.1 mu, at most 0.4 (FEMA P695, second-hand)."""
+    record = min(0.1 + 0.1 * ductility, 0.4)
+    return total_uncertainty(record, RATINGS[design], RATINGS[test], RATINGS[model])
 
 
 def acceptable_margin(uncertainty: float, probability: float) -> float:

@@ -33,20 +33,24 @@ def analyse(stick, motions, threads):
 if __name__ == "__main__":
     motions = [made_up(seed) for seed in range(44)]
     ground, dt = 3 * motions[0].stepped[0], motions[0].stepped[1]
-    for name in ("balh-2-2", "balh-2-4", "balh-2-7"):
+    for name in ("us-example", "balh-2-2", "balh-2-4", "balh-2-7"):
         stick = stick_of(design(load_building(name)))
-        given = opensees_stick.bilinear(stick, ground, dt, 0.05)[1]
+        given = opensees_stick.shared_by_both(stick, ground, dt, 0.05)[1]
         theirs = best_seconds(partial(opensees_stick.peak_drifts, ops, *given), 7)
         ours = best_seconds(partial(peak_drifts, stick, ground, dt, 0.05), 30)
         drift = peak_drifts(stick, ground, dt, 0.05).max()
         judge(
             f"{name}, to {drift:.1%}: {1000 * ours:.2f} ms, times faster",
             theirs / ours,
-            at_least=30,
+            at_least=50 if name == "us-example" else 30,
         )
     one, two = (best_seconds(partial(analyse, stick, motions, count), 5) for count in (1, 2))
     judge("Two cores over one", one / two, at_least=1.7)
     for records in sys.argv[1:]:
         start = time.perf_counter()
-        shearbase.collapse(built_in_names(), records, phis=[0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
+        shearbase.collapse(
+            built_in_names(),
+            records,
+            phis=[0.5, 0.6, 0.7, 0.8, 0.9, 1.0],
+        )
         print(f"Twelve buildings at six factors: {time.perf_counter() - start:.0f} s")

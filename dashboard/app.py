@@ -28,7 +28,7 @@ _SECTIONS = {
     "Tools": {"reduce": "Reduce a file", "sql": "SQL"},
 }
 # These pages ignore the filters, so they do not show them.
-_UNFILTERED = ("import", "buildings", "runs", "reduce", "sql")
+_UNFILTERED = ("import", "runs", "reduce", "sql")
 
 st.set_page_config(page_title="shearbase", layout="wide")
 st.html(Path(__file__).parent / "templates" / "style.css")

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any
 from shearbase.data_schema.errors import StoreError
 from shearbase.data_schema.tables import SCHEMAS
 from shearbase.data_schema.wording import worded
+from shearbase.data_schema.writing import replace_atomically
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
@@ -97,29 +97,6 @@ def read_manifest(path: Path) -> Manifest:
         ) from None
 
 
-def sync(path: Path) -> None:
-    """Flush a file or a folder's entries to disk. Windows cannot flush a folder."""
-    if path.is_dir() and os.name == "nt":
-        return
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
-def replace_atomically(path: Path, content: bytes) -> None:
-    """Readers see the old content or the new. The caller holds the folder's lock."""
-    draft = path.with_name(f".{path.name}.draft")
-    try:
-        draft.write_bytes(content)
-        sync(draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-    sync(path.parent)
-
-
 def publish(root: Path, manifest: Manifest) -> None:
     """The numbered file is the commit, and is never replaced. The top manifest is its copy."""
     path, content = snapshot_path(root, manifest.snapshot), encoded(manifest)
@@ -131,5 +108,7 @@ def publish(root: Path, manifest: Manifest) -> None:
     try:
         replace_atomically(root / MANIFEST, content)
     except OSError:
-        path.unlink()
-        raise
+        # Readers find the commit by its number. Only a first one is no database without the copy.
+        if not (root / MANIFEST).exists():
+            path.unlink()
+            raise

@@ -17,7 +17,8 @@ import polars as pl
 from shearbase.data_schema.errors import StoreError
 from shearbase.data_schema.messages import waiting
 from shearbase.data_schema.wording import worded
-from shearbase.db.manifest import MANIFEST, Manifest, digest_of, publish, replace_atomically, sync
+from shearbase.data_schema.writing import replace_atomically, sync
+from shearbase.db.manifest import MANIFEST, Manifest, digest_of, publish
 from shearbase.db.snapshot import (
     DamageError,
     Snapshot,
@@ -33,8 +34,10 @@ _OWN_ENTRIES = {"data", "snapshots", "staging", "writer.lock", ".manifest.json.d
 _OWN_FILE = re.compile(r"[a-z]+-[0-9a-f]{16}\.parquet|\.\d+\.json\.draft")
 
 
-def write_file(frame: pl.DataFrame, target: Path | io.BytesIO) -> None:
-    frame.write_parquet(target, compression="zstd", compression_level=1)
+def parquet_of(frame: pl.DataFrame) -> bytes:
+    """In memory, since Polars' own error on a full disk does not say so."""
+    frame.write_parquet(content := io.BytesIO(), compression="zstd", compression_level=1)
+    return content.getvalue()
 
 
 def set_aside(root: Path, path: Path) -> None:
@@ -65,12 +68,9 @@ class Transaction:
         return f"{table}-{uuid.uuid4().hex[:16]}.parquet"
 
     def _stage(self, name: str, frame: pl.DataFrame) -> str:
-        try:
-            write_file(frame, self._staging / name)
-        except pl.exceptions.PolarsError as error:
-            raise OSError(str(error)) from None
+        (self._staging / name).write_bytes(content := parquet_of(frame))
         sync(self._staging / name)
-        self._digests[name] = digest_of((self._staging / name).read_bytes())
+        self._digests[name] = digest_of(content)
         return name
 
     def _await_part(self) -> None:
@@ -159,7 +159,7 @@ class Transaction:
         return manifest
 
 
-def require_vacant(root: Path) -> None:
+def require_no_database(root: Path) -> None:
     """A new database takes an empty folder, or what an interrupted `init` left."""
     if is_database(root):
         lost = "" if (root / MANIFEST).is_file() else worded(", or run {$repair} on this one")

@@ -65,7 +65,7 @@ def flags() -> list[str]:
         "A record that cannot be reduced is an error.\n",
         *head("Flag", "Meaning", "In doubt", "Remedy"),
         *(row(f"`{flag}`", flag.meaning, flag.doubt.words, flag.remedy) for flag in Flag),
-        "\nTests that an earlier release stored may carry these codes, until they are recomputed.\n",
+        "\nTests that an earlier release stored may carry these codes until recomputed.\n",
         *head("Earlier code", "Counts as"),
         *(row(f"`{old}`", f"`{new}`") for old, new in MERGED.items()),
     ]

@@ -1,11 +1,13 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import re
 import stat
 from pathlib import Path
+from typing import IO
 
 from shearbase.data_schema.errors import InputError
-from shearbase.data_schema.limits import MAX_FILE_BYTES
+from shearbase.data_schema.limits import MAX_FILE_BYTES, Limit
 from shearbase.data_schema.wording import worded
 from shearbase.ingest.binary_formats import refuse_binary
 from shearbase.ingest.code_pages import infer_code_page
@@ -18,15 +20,36 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 65536
+# Workbooks, TDMS and MATLAB files have no lines.
+_BINARY = (b"PK", b"\xd0\xcf", b"TDSm", b"MATLAB")
 
 
-def read_bytes(path: Path) -> bytes:
+def holds_over(file: IO[bytes], pattern: bytes, most: int) -> bool:
+    """Whether it has so many of the pattern, a piece at a time. One that is cut may be missed."""
+    count = 0
+    while count <= most and (piece := file.read(1 << 20)):
+        count += len(re.findall(pattern, piece))
+    return count > most
+
+
+def _has_too_many_lines(path: Path, limit: Limit) -> bool:
+    with path.open("rb") as file:
+        start = file.read(8)
+        if start.startswith(_BINARY):
+            return False
+        file.seek(0)
+        return holds_over(file, rb"\w[^\r\n]*[\r\n]", limit.lines)
+
+
+def read_bytes(path: Path, limit: Limit | None = None) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise InputError(f"{path} is not a file. Give the path of the file itself.")
         if status.st_size > MAX_FILE_BYTES:
             raise InputError(f"{path} is over the limit of 1 GB for one file. Split it.")
+        if limit and status.st_size > 2 * limit.lines and _has_too_many_lines(path, limit):
+            raise limit.error(str(path))
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None

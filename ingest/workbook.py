@@ -4,17 +4,26 @@ import io
 import zipfile
 import zlib
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import polars as pl
 
 from shearbase.data_schema.errors import InputError, nearest
-from shearbase.data_schema.limits import MAX_FILE_BYTES
+from shearbase.data_schema.limits import MAX_FILE_BYTES, Limit
 from shearbase.ingest.binary_formats import refuse_other_office_file, refuse_other_zip
 from shearbase.ingest.number_formats import is_percentage
-from shearbase.ingest.sheet_marks import Cell, Marks, hidden_xlsx_sheets, xls_marks, xlsx_marks
+from shearbase.ingest.sheet_marks import (
+    Cell,
+    Marks,
+    hidden_xlsx_sheets,
+    sheet_member,
+    xls_marks,
+    xlsx_marks,
+)
 from shearbase.ingest.sheet_repair import repaired
+from shearbase.ingest.text_file import holds_over
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -75,10 +84,15 @@ def _as_shown(cells: pl.DataFrame, marks: Marks, left: int) -> Sheet:
     )
 
 
+_FILLED_ROW = rb"</(?:v|is)></c>(?:<c[^>]*/>)*</row>"
+_SPARE_ROWS = 100
+
+
 class Workbook:
-    def __init__(self, raw: bytes, name: str) -> None:
+    def __init__(self, raw: bytes, name: str, limit: Limit | None = None) -> None:
         import fastexcel
 
+        self._limit = limit
         self._raw, self._name, self._is_xlsx = raw, name, raw.startswith(_ZIP)
         self._failures = (
             fastexcel.FastExcelError,
@@ -111,6 +125,15 @@ class Workbook:
             raise self._unreadable(error) from None
         return [one.name for one in loaded if one.visible == "visible"]
 
+    def is_too_long(self, sheet: str) -> bool:
+        """Counted without loading it. An xls sheet cannot be long."""
+        if not (self._limit and self._is_xlsx):
+            return False
+        with suppress(*self._failures), zipfile.ZipFile(io.BytesIO(self._raw)) as archive:
+            content = archive.open(sheet_member(archive, sheet))
+            return holds_over(content, _FILLED_ROW, self._limit.most + _SPARE_ROWS)
+        return False
+
     def _unreadable(self, error: Exception) -> InputError:
         reason = str(error).partition("\n")[0]
         return InputError(
@@ -123,6 +146,8 @@ class Workbook:
 
         if sheet not in self.sheets:
             raise InputError(f"{self._name} has no sheet {sheet!r}. {nearest(sheet, self.sheets)}")
+        if self._limit and self.is_too_long(sheet):
+            raise self._limit.error(f"{self._name} (sheet {sheet!r})")
         try:
             copy, far = repaired(self._raw, sheet) if self._is_xlsx else (None, [])
             if far and rows is None:

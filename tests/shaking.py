@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from shearbase import Stewart
+from shearbase.analytics.buildings.stick import Stick
 from support import write
 
 
@@ -22,3 +24,9 @@ def record_folder(folder, count=7):
     for seed in range(count):
         write(folder / f"MADE{seed}.AT2", *at2_lines(made_up_record(seed)))
     return folder
+
+
+def stewart_stick(masses, rows, leaning, wall_heights):
+    """With a row of Stewart's parameters for each storey."""
+    springs = tuple((Stewart(*map(float, row)),) for row in rows)
+    return Stick(masses, springs, leaning, wall_heights)

@@ -1,4 +1,7 @@
-"""The equivalent static design of a building's walls (Balh 2010, chapter 4). Units: kN and m."""
+"""The equivalent static design of a building's walls, by the rules of its standard.
+
+The steps are those of Balh (2010, chapter 4) and of ASCE 7-16, section 12.8. Units: kN and m.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shearbase.analytics.buildings.description import Building, Wall
+from shearbase.analytics.buildings.standards import between
 from shearbase.data_schema.arrays import Floats
 
 _STEEL_E, _STEEL_G, _SHEET_FY = 203_000.0, 78_000.0, 230.0
@@ -38,31 +42,52 @@ def above(values: Floats) -> Floats:
 
 
 def code_period(building: Building) -> float:
-    """Ta = 0.05 hn^0.75, in s."""
-    height = sum(storey.height_m for storey in building.storey)
-    return float(building.code.period_coefficient * height**building.code.period_exponent)
+    """Ta = Ct hn^x, in s."""
+    code, height = building.code, sum(storey.height_m for storey in building.storey)
+    return float(
+        code.period_coefficient * (height / code.period_height_unit_m) ** code.period_exponent
+    )
+
+
+def longest_period(building: Building) -> float:
+    """The longest that a design may take: Cu Ta or 2 Ta, in s."""
+    code = building.code
+    share = between(code.period_shares, building.sd1 or 0) if code.period_shares else None
+    return max(
+        (share or code.longest_period_share or 1) * code_period(building), code.least_period_s
+    )
+
+
+def _design_period(building: Building) -> float:
+    usual = longest_period(building) if building.code.period_shares else code_period(building)
+    return max(building.period_s or building.period_factor * usual, building.code.least_period_s)
 
 
 def _base_shear(building: Building, period: float, weight: float) -> float:
-    """V = S(T) Mv W / (Rd Ro), between its floor and its cap (Eqs. 4-2 to 4-5)."""
-    code, spectrum = building.code, building.spectrum
-    periods, factors = np.array(sorted(code.higher_mode_factors)).T
-    modes = float(np.interp(period, periods, factors))
-    share = modes * float(max(spectrum.at(period), spectrum.at(code.floor_period_s)))
-    if building.rd >= code.cap_least_rd:
+    """V = S(T) Mv W / (Rd Ro) (Balh, Eqs. 4-2 to 4-5) or S(T) W Ie / R, within its limits."""
+    code, spectrum = building.code, building.design_spectrum
+    least = spectrum.at(code.floor_period_s) if code.floor_period_s else 0
+    share = between(code.higher_mode_factors, period) * float(max(spectrum.at(period), least))
+    if code.cap_share and (building.rd or math.inf) >= code.cap_least_rd:
         share = min(share, code.cap_share * float(spectrum.at(code.cap_period_s)))
-    return share * weight / (building.rd * building.ro)
+    if code.near_fault and building.s1 >= code.near_fault[0]:
+        share = max(share, code.near_fault[1] * building.s1)
+    floor = max(code.least_shear_share, code.least_sds_share * (building.sds or 0) * building.ie)
+    return max(share * weight / building.force_reduction, floor * weight)
 
 
 def _wall_counts(building: Building, shears: Floats, strengths: Floats) -> Floats:
     needed = np.ceil(shears / (building.phi * strengths * building.wall_length_mm / 1000) - 1e-9)
+    taper = building.code.most_taper or math.inf
     for at in range(1, len(needed)):
-        needed[at] = max(needed[at], math.ceil(needed[at - 1] / building.code.most_taper - 1e-9))
+        needed[at] = max(needed[at], math.ceil(needed[at - 1] / taper - 1e-9))
     return np.asarray(needed)
 
 
 def _chord_area(building: Building, force: float) -> float:
     """The first listed chord that suffices; beyond the list, thirds of the last are added."""
+    if not building.code.chords:
+        return math.nan
     area, capacity = building.code.chords[-1]
     fitting = (listed for listed, strength in building.code.chords if strength >= force)
     return next(fitting, area * math.ceil(3 * force / capacity) / 3)
@@ -96,19 +121,21 @@ def design(building: Building) -> Design:
     strengths = np.array([building.wall_of(one).strength_kn_per_m for one in storeys], dtype=float)
     lasting = dead + code.snow_share * snow
     weights, gravity = lasting * areas, lasting + code.live_share * live
-    period = building.period_s or building.period_factor * code_period(building)
+    period = _design_period(building)
     base = _base_shear(building, period, float(weights.sum()))
     is_tall = period > code.top_force_period_s
     top = min(code.top_force_rate * period, code.top_force_most) * base if is_tall else 0.0
-    moments = weights * np.cumsum(heights)
+    moments = weights * np.cumsum(heights) ** between(code.height_exponents, period)
     forces = (base - top * (building.top_force != "ignored")) * moments / moments.sum()
     forces[-1] += top * (building.top_force == "applied")
-    shears = above((1 + code.torsion_share) * forces + code.notional_share * areas * gravity)
+    lateral = building.redundancy * (1 + code.torsion_share) * forces
+    shears = above(lateral + code.notional_share * areas * gravity)
     walls = _wall_counts(building, shears, strengths)
     chords = above(
         code.chord_overstrength * strengths * heights + code.chord_tributary_m2 * gravity
     )
     chord_areas = np.array([_chord_area(building, force) for force in chords])
+    chords[np.isnan(chord_areas)] = math.nan
     ignored = 2 * code.chord_tributary_m2 * walls * (building.gravity_on_walls == "ignored")
     rest = np.maximum(areas - ignored, 0)
     least, spread = code.live_reduction
@@ -126,9 +153,9 @@ def design(building: Building) -> Design:
             storeys, shears, walls, wall_heights, chord_areas, strict=True
         )
     ]
-    drifts = building.rd * building.ro * np.array(deflections) / (1000 * wall_heights)
+    drifts = building.force_reduction * np.array(deflections) / (1000 * wall_heights)
+    leaning = rest * (code.leaning_dead_share * lasting + code.live_share * live * reduction)
     return Design(
         building, period, base, top, heights, wall_heights, weights, forces, shears, walls, chords,
-        chord_areas, rest * (lasting + code.live_share * live * reduction), drifts,
-        above(weights) * drifts / (building.ro * shears),
+        chord_areas, leaning, drifts, above(weights) * drifts / ((building.ro or 1) * shears),
     )  # fmt: skip

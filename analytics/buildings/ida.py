@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shearbase.analytics.buildings.motions import Motion
-from shearbase.analytics.buildings.stepping import DIVERGED, STOOD, shake, storeys_of
+from shearbase.analytics.buildings.stepping import DIVERGED, STOOD, at_rest, shake
 from shearbase.analytics.buildings.stick import Stick
 from shearbase.data_schema.arrays import Floats
 
@@ -28,13 +28,12 @@ class Trace:
 
 def trace(stick: Stick, motion: Motion, scale: float, damping: float, drift_limit: float) -> Trace:
     """Steps up to the first crossing of the drift limit, and then bisects."""
-    at_rest, on_mass = storeys_of(stick, damping, drift_limit)
+    resting = at_rest(stick, damping, drift_limit)
     (ground, dt), points, failures = motion.stepped, [(0.0, 0.0)], []
 
     def stands(intensity: float) -> bool:
-        storeys = at_rest.copy()
-        outcome = shake(storeys, on_mass, ground, scale * intensity, dt)
-        drifts = storeys["peak"] / stick.wall_heights
+        outcome = shake(model := resting.copy(), ground, scale * intensity, dt)
+        drifts = model.storeys["peak"] / stick.wall_heights
         if outcome == STOOD:
             points.append((intensity, float(drifts.max())))
         else:

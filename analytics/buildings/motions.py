@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from shearbase.analytics.buildings.description import Spectrum
+from shearbase.analytics.buildings.standards import Spectrum, TwoPointSpectrum
 from shearbase.analytics.buildings.stepping import peak_drifts
-from shearbase.analytics.buildings.stick import GRAVITY, Stick
+from shearbase.analytics.buildings.stick import GRAVITY, oscillator
 from shearbase.data_schema.arrays import Floats
 
 LONGEST_STEP = 0.005
@@ -37,11 +37,8 @@ class Motion:
         """The 5% damped pseudo-acceleration, omega^2 Sd, in g."""
         values = []
         for square in (2 * np.pi / periods) ** 2:
-            elastic = np.array(
-                [[square, 1e6 * np.abs(self.stepped[0]).max(), 0, np.inf, 0, 1, 1, 0]]
-            )
-            oscillator = Stick(np.ones(1), elastic, np.zeros(1), np.ones(1))
-            values.append(square * peak_drifts(oscillator, *self.stepped, _DAMPING)[0] / GRAVITY)
+            elastic = oscillator(square, 1e6 * np.abs(self.stepped[0]).max())
+            values.append(square * peak_drifts(elastic, *self.stepped, _DAMPING)[0] / GRAVITY)
         return np.array(values)
 
     @cached_property
@@ -57,7 +54,7 @@ def _geometric_mean(values: Floats) -> float:
     return float(np.exp(np.log(values).mean()))
 
 
-def scales_to_spectrum(motions: Sequence[Motion], spectrum: Spectrum) -> Floats:
+def scales_to_spectrum(motions: Sequence[Motion], spectrum: Spectrum | TwoPointSpectrum) -> Floats:
     """Each record's geometric mean of S(T) / Sa(T), over 20 periods from 0.2 to 2 s."""
     target = spectrum.at(FITTED_PERIODS)
     return np.array([_geometric_mean(target / one.fitted_spectrum) for one in motions])
@@ -77,6 +74,8 @@ def normalized_spectrum(motions: Sequence[Motion], period: float) -> tuple[Float
     return factors, _geometric_mean(factors * accelerations)
 
 
-def scales_as_a_set(motions: Sequence[Motion], spectrum: Spectrum, period: float) -> Floats:
+def scales_as_a_set(
+    motions: Sequence[Motion], spectrum: Spectrum | TwoPointSpectrum, period: float
+) -> Floats:
     factors, mean = normalized_spectrum(motions, period)
     return np.asarray(factors * spectrum.at(period) / mean)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from shearbase.analytics.compiling import compiled
 from shearbase.data_schema.arrays import Floats
 
 # A row of residuals for each row of points.
@@ -23,7 +23,7 @@ class _Point:
     place: Floats
 
 
-@njit(cache=True, fastmath=True, nogil=True)
+@compiled(fastmath=True)
 def _normal_equations(residuals: Any, steps: Any) -> tuple[Any, Any]:
     """Row 0 is at the point, and row i a step along axis i. BLAS would sum by its thread count."""
     count, length = len(steps), residuals.shape[1]

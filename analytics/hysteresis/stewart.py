@@ -10,9 +10,9 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from shearbase.analytics.compiling import compiled, inlined
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.checks import require_between, require_positive
 from shearbase.data_schema.config import Strict
@@ -23,7 +23,8 @@ _PARAMETERS = ("k0", "fy", "rf", "fu", "fi", "punl", "beta", "alpha")
 _SIDE = ("target", "target_force", "reloading")
 # One record, since a compiled function takes that far faster than arrays and an index.
 SPRING = np.dtype(
-    [(name, "f8") for name in (*_PARAMETERS, "d", "f")] + [(name, "f8", 2) for name in _SIDE]
+    [(name, "f8") for name in (*_PARAMETERS, "d", "f", "tried")]
+    + [(name, "f8", 2) for name in _SIDE]
 )
 
 
@@ -60,7 +61,7 @@ def springs_of(parameters: Floats) -> NDArray[Any]:
     return springs
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _backbone(spring: Any, x: float) -> tuple[float, float]:
     if x * spring.k0 <= spring.fy:
         return x * spring.k0, spring.k0
@@ -68,7 +69,7 @@ def _backbone(spring: Any, x: float) -> tuple[float, float]:
     return (hardened, spring.rf * spring.k0) if hardened < spring.fu else (spring.fu, 0.0)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _ceiling(spring: Any, side: int, x: float) -> tuple[float, float]:
     """The pinch line, then the reloading line, then the backbone, in the sense of the movement."""
     if x >= spring.target[side] or spring.target[side] == 0:
@@ -79,7 +80,7 @@ def _ceiling(spring: Any, side: int, x: float) -> tuple[float, float]:
     return (force, slope) if force > spring.fi else (spring.fi, 0.0)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def trial(spring: Any, d: float) -> tuple[float, float]:
     """The force and the tangent at `d`, whatever the size of the step to it."""
     sign, side = (1.0, 0) if d >= spring.d else (-1.0, 1)
@@ -95,7 +96,7 @@ def trial(spring: Any, d: float) -> tuple[float, float]:
     return (sign * force, unloading) if force < limit else (sign * limit, slope)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def commit(spring: Any, d: float, force: float) -> None:
     spring.d, spring.f = d, force
     side, x = (0 if d > 0 else 1), abs(d)
@@ -107,7 +108,7 @@ def commit(spring: Any, d: float, force: float) -> None:
         spring.reloading[side] = max(softened, held / target)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _follow(springs: Any, moves: Any) -> Any:
     forces = np.empty((len(springs), len(moves)))
     for row in range(len(springs)):

@@ -11,14 +11,20 @@ from shearbase.api.buildings import BUILT_IN
 from shearbase.curation.upload import unpack
 from shearbase.dashboard import display, editing, link, sidebar
 from shearbase.dashboard.voice import say
+from shearbase.data_schema.messages import with_code
 from shearbase.output.charts import buildings as charts
 
 _OWN = "own"
 _PHIS = [f"{step / 20:g}" for step in range(6, 23)]
-_SCALINGS = {"spectrum": "Each record to the spectrum", "p695": "As a set, by FEMA P695"}
+_SCALINGS = {
+    "usual": "As the standard does",
+    "spectrum": "Each record to the spectrum",
+    "p695": "As a set, by FEMA P695",
+}
 _STOREYS = "storey wall weight_kn force_kn shear_kn walls chord_force_kn drift_pct".split()
 _MARGINS = (
-    "phi most_walls walls_fit s_ct ssf acmr collapse_probability collapse_probability_low "
+    "phi margin_change margin_change_walls_alone most_walls walls_fit s_ct s_ct_walls_alone "
+    "ssf acmr collapse_probability collapse_probability_low "
     "collapse_probability_high passes group_passes"
 ).split()
 
@@ -26,6 +32,8 @@ _MARGINS = (
 def _title(name: str) -> str:
     if name == _OWN:
         return "Your own"
+    if name == "us-example":
+        return "A made-up US building, with gypsum walls"
     _, phase, storeys = name.split("-")
     return f"Balh (2010), Phase {'I' * int(phase)}, {storeys} storeys"
 
@@ -50,9 +58,29 @@ def _design(found: "shearbase.BuildingDesign", units: str) -> None:
     }
     for place, (label, value) in zip(st.columns(4), values.items(), strict=True):
         place.metric(label, value)
-    display.table(found.table, "building", units, _STOREYS)
+    display.table(found.table, "building", units, display.filled(found.table, _STOREYS))
     display.chart(charts.pushover(found.pushover, row["base_shear_kn"], units))
     display.notes(found.notes)
+
+
+def _tested_biases(context: sidebar.Context, standard: str) -> dict[str, tuple[str, float]]:
+    """The selection's Pm against the standard's own strength table."""
+    model, found = "s400-us" if standard == "asce7-16" else "s400-canada", {}
+    for key, words in (("tested", "as tested"), ("specified", "at the specified steel")):
+        matched = context.selection.match(model, scale_to_specified=key == "specified")
+        if matched.ratios.height and not with_code(matched.notes, "not-scaled"):
+            n, pm = matched.stats().table.select("n", "pm").row(0)
+            simulated = ", SIMULATED" if "simulated" in matched.ratios["origin"] else ""
+            found[key] = (f"Pm = {pm:.2f}, of {n} selected tests {words}{simulated}", pm)
+    return found
+
+
+def _bias(context: sidebar.Context, standard: str) -> float | None:
+    biases = {"none": ("None", 1.0)} | _tested_biases(context, standard) | {_OWN: ("Your own", 1.0)}
+    chosen = link.one(
+        "Factor on the shear walls' forces", "pm", list(biases), lambda k: biases[k][0]
+    )
+    return link.number("Factor", "bias", 0.05) if chosen == _OWN else biases[chosen][1]
 
 
 def _settings() -> dict[str, Any]:
@@ -63,7 +91,10 @@ def _settings() -> dict[str, Any]:
         scaling = link.one("Scaling", "scaling", list(_SCALINGS), _SCALINGS.__getitem__)
     if unknown := set(phis) - set(_PHIS):
         raise shearbase.InputError(f"Take {min(unknown)!r} out of “Redesign for φ”.")
-    settings: dict[str, Any] = {"phis": [float(phi) for phi in phis], "scaling": scaling}
+    settings: dict[str, Any] = {
+        "phis": [float(phi) for phi in phis],
+        "scaling": None if scaling == "usual" else scaling,
+    }
     numbers = {
         "drift_limit_pct": ("Drift limit (%)", 0.5),
         "damping_pct": ("Damping (%)", 1.0),
@@ -85,6 +116,8 @@ def _records(uploads: list[Any]) -> str | Path:
 
 
 def _collapse(found: "shearbase.Collapse") -> None:
+    for change in with_code(found.notes, "sweep"):
+        display.plain_sentence(change)
     display.table(found.table, "collapse", columns=display.filled(found.table, _MARGINS))
     name, phis = found.table["building"][0], found.table["phi"].to_list()
     if len(phis) > 1:
@@ -110,7 +143,8 @@ def _page(context: sidebar.Context) -> None:
         + (" With none, the far-field set serves." if has_set else ""),
         accept_multiple_files=True,
     )
-    settings = _settings()
+    bias = _bias(context, st.session_state["designed"][1].provenance["standard"])
+    settings: dict[str, Any] = _settings() | ({"bias": bias} if bias else {})
     identity = (key, settings, [one.file_id for one in uploads])
     if st.button("Run the analysis", type="primary", disabled=not (uploads or has_set)):
         found = shearbase.collapse(
@@ -126,7 +160,7 @@ def _page(context: sidebar.Context) -> None:
 
 
 st.header("Design and collapse", anchor=False)
-st.caption("Filters do not apply here; the sidebar's units and snapshot do.")
+st.caption("The sidebar's filters choose the tests behind the Pm that is offered below.")
 try:
     _page(sidebar.context())
 except shearbase.InputError as error:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.limits import POINTS
 from shearbase.data_schema.wording import Setting, Text
 from shearbase.ingest.histories.channel_units import DIMENSIONS
 from shearbase.ingest.histories.channels import UnsettledError
@@ -45,7 +46,7 @@ def in_a_collection(message: Text) -> Text:
 
 
 def _file(path: Path, link: Link) -> File:
-    return File(read_bytes(path), str(path), link.form)
+    return File(read_bytes(path, POINTS), str(path), link.form)
 
 
 def header_of(link: Link) -> tuple[Block, tuple[str, ...]]:

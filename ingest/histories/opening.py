@@ -5,7 +5,7 @@ from functools import lru_cache
 import polars as pl
 
 from shearbase.data_schema.errors import InputError
-from shearbase.data_schema.limits import MAX_HISTORY_POINTS
+from shearbase.data_schema.limits import POINTS
 from shearbase.data_schema.wording import worded
 from shearbase.ingest.histories.formats import FORMATS
 from shearbase.ingest.histories.formats.known import File, Format
@@ -13,8 +13,6 @@ from shearbase.ingest.histories.plain.blocks import read_plain
 from shearbase.ingest.histories.recording import Block
 from shearbase.ingest.mapping import HistoryFormat
 from shearbase.ingest.workbook import Workbook, is_workbook
-
-_SPARE_LINES = 10_000
 
 
 @lru_cache(maxsize=1)
@@ -53,8 +51,8 @@ def open_blocks(file: File, *, is_half: bool = False) -> list[Block]:
         text = _sheet_text(_workbook(file.raw, file.name), file.form.sheet)
         return read_plain(text, file.form.decimal, is_half=is_half)
     text = file.text
-    if len(text) > MAX_HISTORY_POINTS and text.count("\n") > MAX_HISTORY_POINTS + _SPARE_LINES:
-        raise InputError(f"it is over the limit of {MAX_HISTORY_POINTS:,} points. Thin it.")
+    if len(text) > POINTS.most and text.count("\n") > POINTS.lines:  # As an upload may be.
+        raise POINTS.error()
     for known in FORMATS:
         if not known.is_binary and known.recognizes(file):
             return known.read(file)

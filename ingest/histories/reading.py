@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flags
-from shearbase.data_schema.limits import MAX_HISTORY_POINTS
+from shearbase.data_schema.limits import POINTS
 from shearbase.data_schema.wording import worded
 from shearbase.ingest.histories.channels import column_setting
 from shearbase.ingest.histories.formats.known import File
@@ -54,8 +54,8 @@ def _in_stored_units(
         raise InputError(worded("a drift needs the wall's height. Give {@height_mm}."))
     if is_shear and not length_mm:
         raise InputError(worded("a force per length needs the wall's length. Give {@length_mm}."))
-    if len(series.loads) > MAX_HISTORY_POINTS:
-        raise InputError(f"it is over the limit of {MAX_HISTORY_POINTS:,} points. Thin it.")
+    if len(series.loads) > POINTS.most:
+        raise POINTS.error()
     height, length = height_mm if is_drift else None, length_mm if is_shear else None
     columns = f"{series.displacement.description}; force is {series.force.description}"
     return History(

@@ -1,5 +1,6 @@
 """Where a file's accelerations are. The numbers are read as those of any history."""
 
+import io
 import math
 import re
 
@@ -8,7 +9,7 @@ import numpy as np
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.headers import split_unit
-from shearbase.data_schema.limits import MAX_MOTION_POINTS
+from shearbase.data_schema.limits import MOTION_POINTS
 from shearbase.data_schema.units import require_unit
 from shearbase.ingest.histories.cells import WHITESPACE, is_number, loose_number, sampled_rows
 from shearbase.ingest.histories.channels import named_terms
@@ -16,6 +17,7 @@ from shearbase.ingest.histories.plain.blocks import read_plain
 from shearbase.ingest.histories.recording import Block, Channel
 from shearbase.ingest.histories.rows import Dialect, Piece, Rows
 from shearbase.ingest.lexicon import says
+from shearbase.ingest.text_file import holds_over
 
 LIST = "components.csv"
 _HEAD_LINES = 200
@@ -143,8 +145,10 @@ def _is_wrapped(values: Floats, width: int) -> bool:
 
 def accelerations_in(text: str, dt_s: float | None, column: str = "") -> tuple[Floats, float]:
     """The values and their step in seconds. `dt_s` and `column` come from the folder's list."""
-    if text.count("\n") > MAX_MOTION_POINTS + _HEAD_LINES or len(text) > 100 * MAX_MOTION_POINTS:
-        raise InputError(f"it is over the limit of {MAX_MOTION_POINTS:,} values. Shorten it.")
+    if len(text) > MOTION_POINTS.most and holds_over(
+        io.BytesIO(text.encode()), rb"\d\s", 2 * MOTION_POINTS.lines
+    ):
+        raise MOTION_POINTS.error()  # Several values a line.
     head = _head(text)
     header = "\n".join(head)
     bare = next(filter(None, map(_COUNT_AND_STEP.fullmatch, head)), None)

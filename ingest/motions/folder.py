@@ -9,6 +9,7 @@ import numpy as np
 
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.fields import spelling_key
+from shearbase.data_schema.limits import MOTION_POINTS
 from shearbase.data_schema.numbers import decimal_style, parse_number
 from shearbase.data_schema.wording import worded
 from shearbase.ingest.motions.files import LIST, NoRecordError, accelerations_in, require_horizontal
@@ -87,7 +88,7 @@ def _listed(folder: Path, uses_factors: bool) -> Iterator[_Entry]:
 
 def _read(entry: _Entry) -> Record | str:
     """The record, or the reason why the file holds none."""
-    text = decode(read_bytes(entry.path), entry.path.name, None)[0]
+    text = decode(read_bytes(entry.path, MOTION_POINTS), entry.path.name, None)[0]
     try:
         require_horizontal(entry.path.name, entry.component or entry.path.stem, text)
         values, dt = accelerations_in(text, entry.dt_s, entry.column)

@@ -12,7 +12,7 @@ import polars as pl
 from shearbase.data_schema.control_characters import without_controls
 from shearbase.data_schema.errors import InputError, describe_rows
 from shearbase.data_schema.formula_guard import unguard
-from shearbase.data_schema.limits import MAX_COLUMNS, MAX_TESTS
+from shearbase.data_schema.limits import MAX_COLUMNS, TESTS
 from shearbase.data_schema.wording import worded
 from shearbase.ingest.code_pages import require_sure_code_page
 from shearbase.ingest.text_file import decode, read_bytes
@@ -88,6 +88,7 @@ def _sheet_header(book: Workbook, sheet: str, score: HeaderScore) -> tuple[int, 
 
 def _choose_sheet(book: Workbook, name: str, score: HeaderScore, remedy: str) -> str:
     sheets = book.visible_sheets or book.sheets
+    sheets = [sheet for sheet in sheets if not book.is_too_long(sheet)] or sheets
     if len(sheets) == 1:
         return sheets[0]
     scores = {s: _sheet_header(book, s, score)[0] for s in sheets}
@@ -103,9 +104,9 @@ def _choose_sheet(book: Workbook, name: str, score: HeaderScore, remedy: str) ->
 
 def _from_header(lines: Iterator[Line], header_row: int, name: str) -> list[Line]:
     filled = (line for line in lines if line[0] >= header_row and any(line[1]))
-    kept = list(islice(filled, MAX_TESTS + 3))
-    if len(kept) > MAX_TESTS + 2:
-        raise InputError(f"{name} is over the limit of {MAX_TESTS:,} tests. Split it.")
+    kept = list(islice(filled, TESTS.most + _PREAMBLE_ROWS + 1))
+    if len(kept) > TESTS.most + _PREAMBLE_ROWS:
+        raise TESTS.error(name)
     if not kept:
         raise InputError(f"{name} is empty. " + worded("{$template} writes a table to fill in."))
     if len(kept[0][1]) > MAX_COLUMNS:
@@ -195,9 +196,9 @@ def read_grid(
     remedies: Remedies | None = None,
 ) -> Grid:
     """The header is the row, and for text the delimiter, that `score` likes best."""
-    raw, name, remedies = read_bytes(path), str(path), remedies or Remedies()
+    raw, name, remedies = read_bytes(path, TESTS), str(path), remedies or Remedies()
     if is_workbook(raw):
-        book = Workbook(raw, name)
+        book = Workbook(raw, name, TESTS)
         sheet = sheet or _choose_sheet(book, name, score, remedies.sheet)
         grid = _sheet_grid(book, name, sheet, header_row or _sheet_header(book, sheet, score)[1])
     else:

@@ -10,6 +10,7 @@ from pathlib import Path
 from shearbase.data_schema.derivation import Record
 from shearbase.data_schema.designations import grade_ksi, same_panel_thickness, steel_designation
 from shearbase.data_schema.errors import InputError, Problem, describe_rows
+from shearbase.data_schema.limits import TESTS
 from shearbase.data_schema.units import find_unit
 from shearbase.data_schema.values import parse_option
 from shearbase.data_schema.wording import in_file, worded
@@ -233,6 +234,8 @@ def read_table(path: Path, mapping: TableMapping, *, has_sheet_option: bool = Tr
     headings, header, lines = split_header(grid, naming)
     if len(header) > 1:
         grid.notes.append(f"The header is {describe_rows(number for number, _ in header)}.")
+    if len(lines) > TESTS.most:
+        raise TESTS.error(grid.name)
     body, columns, loose = _tests_and_columns(grid, headings, _below(lines, header, grid), mapping)
     # Competing columns share one fault, which names them all.
     faults = {(c.field, c.fault): c for c in reversed(columns) if c.fault}

@@ -88,6 +88,11 @@ class _Commands(click.Group):
                 f"Cannot use {error.filename or 'a file'}: {error.strerror or error}. "
                 "Check the path, its permissions and the free space."
             ) from None
+        except Exception as error:
+            # DuckDB and other compiled libraries turn Ctrl+C into an error of their own.
+            if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+                raise click.Abort from None
+            raise
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.commands))

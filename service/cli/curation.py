@@ -76,6 +76,8 @@ _folder = click.option(
 def check(db: str, style: str) -> None:
     """Verify every file of a database, and name the tests that any damage affects.
 
+    It exits with 1 if the newest snapshot is affected.
+
     Example: shearbase check --db walls
     """
     found = shearbase.check(db, progress=Ticker())
@@ -88,7 +90,7 @@ def check(db: str, style: str) -> None:
         say(*found.notes)
     else:
         show_result(found, style)
-    if found.table.height:
+    if not found.provenance["is_newest_whole"]:
         raise SystemExit(1)
 
 

@@ -11,6 +11,7 @@ import shearbase
 from shearbase.cli import options as shared
 from shearbase.cli.terminal import Ticker, say, show, show_batches, show_result
 from shearbase.data_schema.errors import describe_problems
+from shearbase.data_schema.writing import write_whole
 
 if TYPE_CHECKING:
     from shearbase import IngestReport
@@ -81,8 +82,9 @@ def ingest(
     confirm = _confirm if sys.stdin.isatty() and sys.stderr.isatty() else None
     report = database.ingest(path, confirm=confirm, progress=Ticker(), **arguments)
     if write_mapping:
-        with write_mapping.open("x", encoding="utf-8") as file:
-            file.write(report.starter_mapping)
+        if write_mapping.exists():
+            raise click.ClickException(f"{write_mapping} exists. Choose another --write-mapping.")
+        write_whole(write_mapping, report.starter_mapping)
         say(f"Wrote {write_mapping}.")
     if options["dry_run"]:
         show(report.columns, style)

@@ -10,6 +10,8 @@ from pathlib import Path
 from shearbase.data_schema.errors import InputError
 
 ADDRESS = "127.0.0.1"
+# A page on any other name could reach this one by DNS rebinding. The port is not compared.
+_HOSTS = (ADDRESS, "localhost", "::1")
 _OPTIONS = {
     "server.address": ADDRESS,
     "browser.serverAddress": ADDRESS,
@@ -57,11 +59,15 @@ def serve(
     say(f"The dashboard is starting at http://{ADDRESS}:{port}. Press Ctrl+C to stop it.")
     if token:
         say(f"Editing token, to paste on the Import or Review page: {token}")
+    from streamlit import net_util
     from streamlit.web import cli
 
+    # To judge a foreign Origin, Streamlit would ask the web for this machine's addresses.
+    vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
     app = Path(__file__).parent.parent / "dashboard" / "app.py"
     options = [
         f"--{name}={value}" for name, value in (_OPTIONS | {"server.port": str(port)}).items()
     ]
+    options += [f"--server.allowedHosts={host}" for host in _HOSTS]
     sys.argv = ["streamlit", "run", str(app), *options]
     cli.main()

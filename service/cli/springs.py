@@ -65,12 +65,12 @@ def fit(
 
     Example: shearbase fit wall.txt --plot fit.png --export opensees --export-units kip-in
     """
+    from shearbase.data_schema.writing import require_vacant
     from shearbase.output.opensees import unit_pair
-    from shearbase.results.fits import require_vacant
 
     unit_pair(export_units)
     if export:
-        require_vacant(export)
+        require_vacant(export, "export")
     fits = _fitted(file, model, seed, options)
     if style == "table":
         _show_for_reading(fits)

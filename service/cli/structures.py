@@ -1,5 +1,6 @@
 """Commands for whole buildings and frames."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,12 @@ import click
 import shearbase
 from shearbase.cli import options as shared
 from shearbase.cli.terminal import ProgressBar, say, show_result
+from shearbase.data_schema.messages import with_code
+from shearbase.data_schema.writing import write_whole
 
 _BRIEF = (
-    "building phi s_ct ssf acmr collapse_probability collapse_probability_low "
+    "building phi margin_change margin_change_walls_alone s_ct s_ct_walls_alone ssf acmr "
+    "collapse_probability collapse_probability_low "
     "collapse_probability_high passes group_passes most_walls origin"
 ).split()
 
@@ -26,7 +30,8 @@ _BRIEF = (
 def building(
     name: str | None, summary: bool, plot: Path | None, example: bool, style: str, **options: Any
 ) -> None:
-    """Design a shear wall building, and push it over. Balh's are balh-1-2 to balh-2-7.
+    """Design a shear wall building, and push it over. Built in are Balh's, balh-1-2 to balh-2-7,
+    and us-example.
 
     Example: shearbase building balh-1-4
     """
@@ -48,11 +53,14 @@ def building(
 @click.command()
 @click.argument("names", metavar="NAME|FILE.toml ...", nargs=-1, required=True)
 @click.option("--records", default="far-field", show_default=True, help="Or a folder of records.")
-@shared.one_of("--scaling", "spectrum p695", "Each record to the spectrum (default), or as a set.")
+@shared.one_of(
+    "--scaling", "spectrum p695", "Each record to the spectrum (NBCC), or as a set (ASCE 7)."
+)
 @click.option("--phi", "phis", type=float, multiple=True, help="Redesign for it; repeatable.")
-@shared.number("--drift-limit-pct", "The storey drift that counts as collapse; 2 unless given.")
-@shared.number("--damping-pct", "Rayleigh damping of the first two modes; 5 unless given.")
-@shared.number("--beta-total", "The total uncertainty; 0.8 unless given.")
+@shared.number("--drift-limit-pct", "The storey drift that is collapse; 2 (NBCC) or 4 (ASCE 7).")
+@shared.number("--damping-pct", "Rayleigh damping of the first two modes; 5 (NBCC) or 2 (ASCE 7).")
+@shared.number("--beta-total", "The total uncertainty; 0.8 (NBCC), or from the ratings (ASCE 7).")
+@shared.number("--bias", "A factor on the shear walls' forces, such as the tests' Pm.")
 @shared.number("--target-probability", "For the largest phi; 0.1 unless given.")
 @click.option("--by-record", is_flag=True, help="List each record's collapse intensity instead.")
 @click.option("--plots", type=shared.FOLDER, help="Folder for the IDA, fragility and phi plots.")
@@ -65,21 +73,18 @@ def collapse(
 
     Example: shearbase collapse balh-2-4 --records far-field --phi 0.6 --phi 0.7 --phi 0.8
     """
-    settings = "records scaling phis drift_limit_pct damping_pct beta_total target_probability"
+    settings = "records scaling phis drift_limit_pct damping_pct beta_total target_probability bias"
     found = shearbase.collapse(
         names,
         database=shared.database_from(options),
         progress=ProgressBar(),
         **shared.given(options, settings),
     )
-    table = (
-        found.records
-        if by_record
-        else found.table.select(_BRIEF)
-        if style == "table"
-        else found.table
-    )
-    show_result(found, style, table)
+    table, leading = found.records if by_record else found.table, with_code(found.notes, "sweep")
+    if style == "table" and not by_record:
+        table = table.select(name for name in _BRIEF if leading or name != "margin_change")
+    say(*leading)
+    show_result(replace(found, notes=found.notes[len(leading) :]), style, table)
     if plots:
         found.save_plots(plots)
         say(f"Wrote {plots}.")
@@ -121,7 +126,7 @@ def pushover(path: Path | None, show: str, example: bool, style: str, **options:
     for strips, has_converged in found.table.select("strips", "converged").iter_rows():
         if options["opensees"]:
             script = _named(options["opensees"], strips, found.table.height)
-            script.write_text(found.script(strips), encoding="utf-8")
+            write_whole(script, found.script(strips))
             say(f"Wrote {script}.")
         if options["history"] and has_converged:
             history = _named(options["history"], strips, found.table.height)

@@ -24,11 +24,14 @@ def bundled_snapshot() -> Snapshot:
 
 
 def create_database(root: Path, empty: bool) -> None:
-    from shearbase.db.transaction import require_vacant, writing  # Readers need no lock library.
+    from shearbase.db.transaction import (  # Readers need no lock library.
+        require_no_database,
+        writing,
+    )
 
-    require_vacant(root)
+    require_no_database(root)
     tables = _initial_tables(empty)
     with writing(root, lambda _: None) as transaction:
-        require_vacant(root)
+        require_no_database(root)
         message = "Created empty" if empty else "Created with the published tests"
         transaction.commit(tables, message, added=tables["tests"].height)

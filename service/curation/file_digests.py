@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from shearbase.db.manifest import replace_atomically
+from shearbase.data_schema.writing import replace_atomically
 
 # Some file systems keep times to two seconds, so a second edit that soon could leave no trace.
 SETTLING_SECONDS = 3.0

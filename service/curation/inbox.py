@@ -13,7 +13,7 @@ from shearbase.curation.ingestion import ingest_table
 from shearbase.data_schema.errors import InputError, ValidationError, describe_problems
 from shearbase.data_schema.registry import HISTORY_FIELDS
 from shearbase.data_schema.wording import joined, worded
-from shearbase.db.manifest import replace_atomically
+from shearbase.data_schema.writing import replace_atomically
 from shearbase.db.snapshot import open_snapshot
 from shearbase.ingest.mapping import Link, TableMapping, load_mapping
 from shearbase.ingest.tables.column import Row

@@ -1,6 +1,5 @@
 """Checking a database for damage, and repairing it without deleting anything."""
 
-import io
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -13,17 +12,17 @@ from shearbase.data_schema.assembly import sources_of
 from shearbase.data_schema.errors import InputError, StoreError
 from shearbase.data_schema.messages import Progress, warning
 from shearbase.data_schema.tables import SCHEMAS, Columns
+from shearbase.data_schema.writing import replace_atomically
 from shearbase.db.inspection import Inspection, inspect
 from shearbase.db.manifest import (
     MANIFEST,
     digest_of,
     encoded,
     read_manifest,
-    replace_atomically,
     snapshot_path,
 )
 from shearbase.db.snapshot import Snapshot, require_database
-from shearbase.db.transaction import locked, set_aside, staging, write_file
+from shearbase.db.transaction import locked, parquet_of, set_aside, staging
 from shearbase.results.result import Result
 
 _FINDING: Columns = dict.fromkeys(("file", "problem", "snapshots", "tests", "remedy"), pl.String)
@@ -99,20 +98,28 @@ def check(root: Path, progress: Progress) -> Result:
             f"{found.undigested} files are of format 1 and have no digest, so a changed value in a "
             "table could pass. Those still in use gain one at the next write."
         )
-    return Result(table, tuple(notes), {"database": str(root), "snapshot": found.last})
+    is_whole = (
+        _is_top_current(found)
+        and found.last not in found.lost
+        and not found.damaged_tables(found.last)
+        and LEDGER not in table["file"]
+    )
+    if is_whole and table.height:
+        said = "earlier snapshots have lost files. The newest is whole, so the check passes."
+        notes.append(warning("earlier-damage", said))
+    provenance = {"database": str(root), "snapshot": found.last, "is_newest_whole": is_whole}
+    return Result(table, tuple(notes), provenance)
 
 
 def _empty_twins(found: Inspection) -> Iterator[tuple[Path, bytes]]:
     """A table with no rows can be written again, to the byte."""
     for table, schema in SCHEMAS.items():
-        write_file(pl.DataFrame(schema=schema), content := io.BytesIO())
+        content = parquet_of(pl.DataFrame(schema=schema))
         for path, snapshot in {
             p: s for s in found.snapshots.values() for p in s.paths(table)
         }.items():
-            if path.name in found.damaged and snapshot.digest(path) == digest_of(
-                content.getvalue()
-            ):
-                yield path, content.getvalue()
+            if path.name in found.damaged and snapshot.digest(path) == digest_of(content):
+                yield path, content
 
 
 def _last_usable(found: Inspection) -> int:

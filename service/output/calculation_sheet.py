@@ -10,6 +10,7 @@ import polars as pl
 from shearbase.analytics.qualification import OMEGA_TIMES_PHI, Basis
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import as_message
+from shearbase.data_schema.writing import write_whole
 from shearbase.output.typesetting import html_of, pdf_of
 from shearbase.version import __version__
 
@@ -110,6 +111,6 @@ def write_calculation_sheet(path: Path, pages: Sequence[Row]) -> None:
         raise InputError(f"Cannot write {path}: its folder does not exist. Create it.")
     sheet = {"title": _TITLE, "footer": f"shearbase {__version__}", "pages": pages}
     if path.suffix.lower() == ".pdf":
-        path.write_bytes(pdf_of(_TEMPLATES / "calculation_sheet.typ", json.dumps(sheet)))
+        write_whole(path, pdf_of(_TEMPLATES / "calculation_sheet.typ", json.dumps(sheet)))
     else:
-        path.write_text(html_of(_TEMPLATES / "calculation_sheet.html", sheet), encoding="utf-8")
+        write_whole(path, html_of(_TEMPLATES / "calculation_sheet.html", sheet))

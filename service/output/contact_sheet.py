@@ -12,6 +12,7 @@ import numpy as np
 
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.writing import write_whole
 from shearbase.output.charts.style import PALETTE
 from shearbase.output.typesetting import html_of, pdf_of
 
@@ -95,6 +96,6 @@ def write_contact_sheet(path: Path, panels: Iterable[Panel], subtitle: str) -> N
     drawn.sort(key=lambda one: (one["rank"], one["title"]))
     sheet = {"title": "Curves and envelopes", "about": f"{subtitle} {_LEGEND}", "panels": drawn}
     if path.suffix.lower() == ".pdf":
-        path.write_bytes(pdf_of(_TEMPLATES / "contact_sheet.typ", json.dumps(sheet)))
+        write_whole(path, pdf_of(_TEMPLATES / "contact_sheet.typ", json.dumps(sheet)))
     else:
-        path.write_text(html_of(_TEMPLATES / "contact_sheet.html", sheet), encoding="utf-8")
+        write_whole(path, html_of(_TEMPLATES / "contact_sheet.html", sheet))

@@ -1,9 +1,8 @@
 """A selection written out with its histories and citations."""
 
+import io
 import json
 import re
-import shutil
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +15,8 @@ from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.messages import as_message
 from shearbase.data_schema.registry import HISTORY_FIELDS, INPUT_FIELDS
 from shearbase.data_schema.tables import SCHEMAS, columns_of, frame_of
-from shearbase.data_schema.wording import joined, worded
+from shearbase.data_schema.wording import joined
+from shearbase.data_schema.writing import require_vacant, whole_folder
 from shearbase.ingest.histories.plain.blocks import SIMULATED_MARK
 from shearbase.ingest.tables.columns import EXTRA_PREFIX
 from shearbase.output.formatting import to_csv
@@ -107,7 +107,8 @@ def _parquet(contents: Contents, folder: Path) -> str:
     import pyarrow.parquet
 
     for name in SMALL_TABLES:
-        contents.tables[name].write_parquet(folder / f"{name}.parquet")
+        contents.tables[name].write_parquet(content := io.BytesIO())
+        (folder / f"{name}.parquet").write_bytes(content.getvalue())
     schema = pl.DataFrame(schema=SCHEMAS["histories"]).to_arrow().schema
     with pyarrow.parquet.ParquetWriter(
         folder / "histories.parquet", schema, compression="zstd"
@@ -135,8 +136,9 @@ def _duckdb(contents: Contents, folder: Path) -> str:
             )
             for part in contents.histories():
                 connection.from_arrow(part.to_arrow()).insert_into("histories")
-    except duckdb.IOException as error:
-        raise OSError(str(error)) from None
+            connection.execute("CHECKPOINT")  # Closing would hide its failure.
+    except (duckdb.OperationalError, duckdb.FatalException) as error:
+        raise OSError(str(error).rpartition('": ')[2].partition("\n")[0]) from None
     return "shearbase.duckdb"
 
 
@@ -189,15 +191,8 @@ def export_tests(contents: Contents, out: Path, kind: str) -> Path:
     write = _WRITERS[require_choice("export format", kind, _WRITERS)]
     if contents.tables["tests"].is_empty():
         raise InputError(joined(" ", ("The selection holds no tests.", *contents.notes)))
-    if out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise InputError(
-            worded("{out} exists and is not an empty folder. Choose another {@out}.", out=out)
-        )
-    out = out.resolve()
-    out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".export-", dir=out.parent) as scratch:
-        draft = Path(scratch) / "export"
-        draft.mkdir()
+    require_vacant(out, "out")
+    with whole_folder(out) as draft:
         main = write(contents, draft)
         cited = [
             f"{s['program']}: {s['citation'] or 'no citation was given'} {s['doi'] or ''}".strip()
@@ -207,9 +202,4 @@ def export_tests(contents: Contents, out: Path, kind: str) -> Path:
             "\n".join((*(as_message(one).what for one in contents.notes), "", "Cite:", *cited, "")),
             encoding="utf-8",
         )
-        if out.exists():
-            for entry in draft.iterdir():
-                shutil.move(entry, out)
-        else:
-            draft.rename(out)
-    return out / main
+    return out.resolve() / main

@@ -22,7 +22,11 @@ def unit_pair(text: str) -> tuple[Unit, Unit]:
 
 
 def comments(lines: Iterable[str]) -> list[str]:
-    """For Tcl and Python alike. No line break, backslash or brace can make code of a name."""
+    """For Tcl and Python alike. No line break, backslash or brace can make code of a name.
+
+    Nor can "coding:", which Python would take for the file's encoding.
+    """
+    lines = (re.sub("(?<=coding)(?=[:=])", " ", line) for line in lines)
     plain = (re.sub(r"[\x00-\x20\x7f-\x9f\u2028\u2029]+", " ", line) for line in lines)
     return ["# " + line.translate(str.maketrans("\\{}", "/()")).strip() for line in plain if line]
 

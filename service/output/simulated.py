@@ -16,6 +16,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.limits import MAX_TESTS
 from shearbase.data_schema.messages import counting
 from shearbase.data_schema.wording import worded
+from shearbase.data_schema.writing import write_whole
 from shearbase.ingest.histories.plain.blocks import SIMULATED_MARK
 from shearbase.ingest.tables.columns import EXTRA_PREFIX
 from shearbase.output.spreadsheet import to_xlsx
@@ -70,9 +71,7 @@ def _write_history(
         "Force (kN)": force + generator.normal(0, 0.0015 * backbone.peak_kn, len(force)),
     }
     text = pl.DataFrame(columns).write_csv(separator="\t", float_precision=4)
-    path.write_text(
-        f"{SIMULATED_MARK} by shearbase: this is not a real test\n{text}", encoding="utf-8"
-    )
+    write_whole(path, f"{SIMULATED_MARK} by shearbase: this is not a real test\n{text}")
 
 
 def simulate(
@@ -132,5 +131,7 @@ def simulate(
         )
         if progress:
             progress(counting("Simulated {done:,} of {total:,} tests", done=index + 1, total=tests))
-    workbook.write_bytes(to_xlsx({"simulated tests": pl.DataFrame(rows, infer_schema_length=None)}))
+    write_whole(
+        workbook, to_xlsx({"simulated tests": pl.DataFrame(rows, infer_schema_length=None)})
+    )
     return workbook

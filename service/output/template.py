@@ -12,6 +12,7 @@ from shearbase.data_schema.registry import HISTORY_FILE, RESPONSE_FIELDS
 from shearbase.data_schema.systems import fields_of_system
 from shearbase.data_schema.units import UNIT_SYSTEMS
 from shearbase.data_schema.wording import worded
+from shearbase.data_schema.writing import write_whole
 from shearbase.ingest.tables.finding import files_below, may_be_data
 from shearbase.output.dictionary import fields
 from shearbase.output.spreadsheet import add_sheet, new_workbook
@@ -82,5 +83,5 @@ def write_template(
         add_sheet(
             book, "guide", guide.rename({"unit": "stored unit", "allowed": "allowed, in that unit"})
         )
-    path.write_bytes(target.getvalue())
+    write_whole(path, target.getvalue())
     return path

@@ -13,7 +13,7 @@ from shearbase.data_schema.errors import InputError, StoreError
 from shearbase.data_schema.messages import waiting, warning
 from shearbase.data_schema.tables import Columns, frame_of
 from shearbase.data_schema.wording import worded
-from shearbase.db.manifest import replace_atomically, sync
+from shearbase.data_schema.writing import replace_atomically, sync
 from shearbase.reporting.results import Results, Row
 
 RESULTS_VERSION = 1

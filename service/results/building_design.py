@@ -1,7 +1,7 @@
 """A building's design, its periods and its pushover."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -9,23 +9,22 @@ from typing import Any
 
 import polars as pl
 
-from shearbase.analytics.buildings.description import Building, Wall, load_building
-from shearbase.analytics.buildings.design import Design, code_period, design
-from shearbase.analytics.buildings.stick import Stick, push, stick_of
+from shearbase.analytics.buildings.description import US, Building
+from shearbase.analytics.buildings.design import Design, design, longest_period
+from shearbase.analytics.buildings.pushing import period_based_ductility, push
+from shearbase.analytics.buildings.stick import Stick, stick_of
 from shearbase.analytics.collapse import shape_factor
-from shearbase.analytics.hysteresis.stewart import UNCONFIRMED, Stewart
-from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import note, warning
-from shearbase.data_schema.wording import Term, Text, worded
+from shearbase.data_schema.wording import Term, Text
 from shearbase.output.charts import buildings as charts
 from shearbase.output.charts.style import save
-from shearbase.results.fits import Fits
+from shearbase.results.building_walls import Loaded
 from shearbase.results.result import Result
 
 # The thesis takes its 2:1 tests for walls of up to 2.75:1.
 _SLENDERER = 1.4
-# For a test's id: its fields as an analysis may count them, and its Stewart fit.
-FitTest = Callable[[str], tuple[dict[str, Any], Fits]]
+# No Canadian system has a larger Rd.
+_LARGEST_RD = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,91 +41,20 @@ class BuildingDesign(Result):
         save(charts.pushover(self.pushover, shear, units) | {"title": title}, Path(path))
 
 
-@dataclass(frozen=True)
-class Loaded:
-    """With every wall's spring and strength at hand. `failures` has each test's drift in %."""
-
-    building: Building
-    notes: list[str]
-    origin: str
-    failures: dict[str, float]
-
-    def failure_warnings(self, drift_limit_pct: float) -> list[str]:
-        return [
-            warning(
-                "past-failure",
-                "{test} failed or ended at a drift of {drift:.2f}%, and its spring keeps its "
-                "strength up to {limit:g}%, which is unsafe. Lower the drift limit.",
-                test=test_id,
-                drift=drift,
-                limit=drift_limit_pct,
-            )
-            for test_id, drift in self.failures.items()
-            if drift < drift_limit_pct
-        ]
-
-
-def _tested_wall(wall: Wall, test: dict[str, Any], fits: Fits) -> tuple[Wall, str]:
-    row, strength = (
-        fits.table.row(0, named=True),
-        wall.strength_kn_per_m or test["yield_shear_kn_per_m"],
-    )
-    if row["reason"] or not (test["height_mm"] and test["length_mm"] and strength):
-        why = row["reason"] or "it lacks a height, a length or a yield load that counts."
-        raise InputError(f"{wall.test} gives no wall: {why}")
-    spring = fits.springs[row["test_id"]]
-    assert isinstance(spring, Stewart)
-    whose = "as given" if wall.strength_kn_per_m else "its yield, not scaled to the specified steel"
-    said = note(
-        "fitted-spring",
-        "{label}The spring of {test} was fitted with an rms of {rms:.1%} and a peak error of "
-        "{error:+.1%}. Its strength, {strength:.3g kN/m}, is {whose}.{warning}",
-        label="SIMULATED DATA: " if test["origin"] == "simulated" else "",
-        test=wall.test,
-        rms=row["rms"],
-        error=row["peak_error"],
-        strength=strength,
-        whose=whose,
-        warning=f" {row['warning']}" if row["warning"] else "",
-    )
-    sizes = {name: test[name] for name in ("height_mm", "length_mm")}
-    return replace(wall, spring=spring, strength_kn_per_m=strength, **sizes), said
-
-
-def load(name: str | Path, fit_test: FitTest) -> Loaded:
-    building = load_building(name)
-    walls, notes, origin = dict(building.wall), [], "analysis"
-    failures = {}
-    for key, wall in building.wall.items():
-        try:
-            if wall.test and wall.spring:
-                raise InputError("give a spring or a test, and not both.")
-            if wall.test:
-                test, fits = fit_test(wall.test)
-                walls[key], said = _tested_wall(wall, test, fits)
-                notes.append(said)
-                failures[wall.test] = test["failure_drift_pct"] or math.inf
-                origin = "simulated" if test["origin"] == "simulated" else origin
-        except InputError as error:
-            raise InputError(f"{name}: wall.{key}.test: " + error.message) from None
-        spring, strength = walls[key].spring, walls[key].strength_kn_per_m or 0
-        if (
-            spring
-            and not 0.9 < (share := spring.fu_kn * 1000 / walls[key].length_mm / strength) < 2.5
-        ):
-            notes.append(
-                f"Warning: the spring of wall {key} has {share:.2g} times its nominal strength."
-            )
-    return Loaded(replace(building, wall=walls), notes, origin, failures)
-
-
 def summary_of(
     found: Design, stick: Stick, drift_limit: float
 ) -> tuple[dict[str, Any], pl.DataFrame]:
     """The building's values, and its pushover curve."""
     building, height = found.building, 1000 * float(found.heights.sum())
-    pushed = push(stick, found.forces, height, drift_limit)
-    peak, ductility = float(pushed.shear.max()), drift_limit / pushed.yield_drift
+    if building.rules.ductility == "period-based":
+        pushed = push(stick, stick.masses * stick.first_mode, height, drift_limit)
+        ductility = period_based_ductility(stick, pushed, found.period)
+        yielding, shaped = pushed.failure / ductility / height, min(ductility, 8)
+    else:
+        pushed = push(stick, found.forces, height, drift_limit)
+        yielding = pushed.yield_drift
+        shaped = ductility = drift_limit / yielding
+    peak = float(pushed.shear.max())
     values = {
         "building": building.name,
         "phi": float(building.phi),
@@ -137,12 +65,13 @@ def summary_of(
         "peak_shear_kn": peak,
         "overstrength": peak / found.base_shear,
         "peak_over_first_yield": peak / pushed.first_yield,
-        "yield_drift_pct": 100 * pushed.yield_drift,
+        "yield_drift_pct": 100 * yielding,
         "ductility": ductility,
-        "ssf": shape_factor(found.period, ductility, building.category),
+        "ssf": shape_factor(found.period, shaped, building.category),
         "walls_fit": bool(found.walls.max() <= building.most_walls)
         if building.most_walls
         else None,
+        "standard": building.standard,
     }
     curve = {"roof_drift_pct": 100 * pushed.roof / height, "base_shear_kn": pushed.shear}
     return values, pl.DataFrame(curve)
@@ -154,16 +83,21 @@ def design_warnings(found: Design) -> Iterator[str]:
     if found.top_force and building.top_force != "applied":
         said = "{name} leaves out the top force Ft of {force:.1f kN}, as the thesis did."
         yield note("top-force", said, name=building.name, force=found.top_force)
-    if found.period > (longest := code.longest_period_share * code_period(building)) * 1.001:
+    if found.period > (longest := longest_period(building)) * 1.001:
         said = "the design period of {name} is over the code's limit of {longest:.2f} s."
         yield warn("long-period", said, longest=longest)
-    (first, *_, last), needed = building.spectrum.periods_s, max(found.period, 2)
-    if first > 0.2 or last < needed:
+    if (building.rd or 0) > _LARGEST_RD:
+        said = (
+            '{name} is designed to Canadian rules, with an Rd like a US R. Is its standard "{us}"?'
+        )
+        yield warn("likely-us", said, us=US)
+    first, *_, last = building.spectrum.periods_s if building.spectrum else (0, math.inf)
+    if first > 0.2 or last < max(found.period, 2):
         said = (
             "the spectrum of {name} runs from {first:g} to {last:g} s, and was taken as level "
             "beyond. The design and the records need 0.2 to {needed:.3g} s."
         )
-        yield warn("short-spectrum", said, first=first, last=last, needed=needed)
+        yield warn("short-spectrum", said, first=first, last=last, needed=max(found.period, 2))
     for number, (storey, height) in enumerate(
         zip(building.storey, found.wall_heights, strict=True), 1
     ):
@@ -180,6 +114,20 @@ def design_warnings(found: Design) -> Iterator[str]:
     if (found.drifts > code.drift_limit).any():
         said = "at {phi} = {factor:g}, a design drift of {name} is over {limit:.1%}."
         yield warn("large-drift", said, limit=code.drift_limit)
+
+
+def standard_note(building: Building) -> str:
+    factors = {"Rd": building.rd, "Ro": building.ro, "R": building.r}
+    factors |= {"Ie": building.r and building.ie, "SDS": building.sds, "SD1": building.sd1}
+    return note(
+        "standard",
+        "{name}: {factors}, {phi} = {value:g}, by {title}. An intensity of 1 is {intensity}.",
+        name=building.name,
+        factors=", ".join(f"{name} = {value:g}" for name, value in factors.items() if value),
+        value=building.phi,
+        title=building.rules.title,
+        intensity=building.rules.intensity,
+    )
 
 
 def design_building(loaded: Loaded, phi: float | None) -> BuildingDesign:
@@ -200,26 +148,27 @@ def design_building(loaded: Loaded, phi: float | None) -> BuildingDesign:
             "stability": found.stability,
             "period_s": values["period_s"],
             "origin": loaded.origin,
+            "standard": building.standard,
         }
     ).fill_nan(None)
     notes = [
         *loaded.notes,
-        *loaded.failure_warnings(100 * building.code.drift_limit),
-        f"{building.name}: Rd = {building.rd:g}, Ro = {building.ro:g}, "
-        + worded("{phi} = {value:g}, by ", value=building.phi)
-        + "the 2005 NBCC as Balh (2010) applies it. Shears include torsion and notional loads. "
-        + Text(Term("period_s", "The period"), " is the model's first, without P-delta."),
-        "The drifts are by AISI S213's equation for steel sheet, which is unconfirmed; they are "
-        "blank for a wall with no sheathing_mm, stud_mm and spacing_mm.",
-        f"The springs lose no strength, and ductility is taken at a roof drift of "
-        f"{building.code.drift_limit:.0%}. {UNCONFIRMED}",
+        standard_note(building),
+        building.rules.design_note,
+        Text(Term("period_s", "The period"), " is the model's first, without P-delta."),
+        *(
+            ["Ductility is taken where 20% of the strength is lost.", building.rules.caveat]
+            if building.rules.ductility == "period-based"
+            else [f"Ductility is taken at a roof drift of {building.code.drift_limit:.0%}."]
+        ),
+        *loaded.spring_notes(100 * building.code.drift_limit),
         *design_warnings(found),
     ]
     summary = pl.DataFrame([values | {"origin": loaded.origin}])
     return BuildingDesign(
         table,
         tuple(notes),
-        {"building": building.name, "phi": building.phi},
+        {"building": building.name, "phi": building.phi, "standard": building.standard},
         summary=summary,
         pushover=curve,
     )

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, astuple, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,38 +15,33 @@ import polars as pl
 from shearbase.analytics.buildings import ida, motions
 from shearbase.analytics.buildings.design import Design, design
 from shearbase.analytics.buildings.stick import Stick, stick_of
-from shearbase.analytics.collapse import acceptable_margin, collapse_probability
-from shearbase.analytics.hysteresis.stewart import UNCONFIRMED
-from shearbase.data_schema.checks import require_between
-from shearbase.data_schema.errors import InputError, require_choice
+from shearbase.analytics.collapse import acceptable_margin, collapse_probability, rated_uncertainty
+from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import counting, note, warning
-from shearbase.data_schema.wording import worded
 from shearbase.ingest.motions.folder import passed_over_text, read_records
 from shearbase.output.charts import buildings as charts
 from shearbase.output.charts.style import Chart, save
-from shearbase.results.building_design import Loaded, design_warnings, summary_of
+from shearbase.results.building_design import design_warnings, standard_note, summary_of
+from shearbase.results.building_walls import Loaded
+from shearbase.results.collapse_notes import (
+    Analysis,
+    basis,
+    largest_phi,
+    ratings_note,
+    verdicts,
+    what_phi_changes,
+)
 from shearbase.results.result import Result
 
 _CHANCES = "collapse_probability collapse_probability_low collapse_probability_high"
 _MARGINS = f"s_ct s_ct_low s_ct_high acmr {_CHANCES} dispersion"
+_OF_A_SWEEP = (
+    "margin_change",
+    "margin_change_walls_alone",
+    "s_ct_walls_alone",
+    "collapse_probability_walls_alone",
+)
 _LEADING = f"building phi s_ct ssf acmr {_CHANCES} passes"
-
-
-@dataclass(frozen=True)
-class Analysis:
-    scaling: str
-    drift_limit_pct: float
-    damping_pct: float
-    beta_total: float
-    target_probability: float
-
-    def __post_init__(self) -> None:
-        require_choice("scaling", self.scaling, ("spectrum", "p695"))
-        require_between("The drift limit in %", self.drift_limit_pct, 0.25, 15)
-        if self.damping_pct:
-            require_between("The damping in %", self.damping_pct, 0.25, 30)
-        require_between("The total uncertainty", self.beta_total, 0.05, 2)
-        require_between("The target probability", self.target_probability, 0.001, 0.99)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -67,12 +62,13 @@ class Collapse(Result):
             raise InputError(
                 f"{building} was not analysed at phi = {phi:g}. Choose a row of the table."
             )
-        s_ct, acmr = rows.select("s_ct", "acmr").row(0)
+        s_ct, acmr, beta = rows.select("s_ct", "acmr", "beta_total").row(0)
+        intensities, earthquake = self.records.filter(**own)["intensity"], settings["intensity"]
         return {
-            "ida": charts.ida_curves(self.curves.filter(**own), s_ct, settings["drift_limit_pct"]),
-            "fragility": charts.fragility(
-                self.records.filter(**own)["intensity"], acmr, settings["beta_total"]
+            "ida": charts.ida_curves(
+                self.curves.filter(**own), s_ct, settings["drift_limit_pct"], earthquake
             ),
+            "fragility": charts.fragility(intensities, acmr, beta, earthquake),
             "phi": charts.probability_against_phi(self.table, settings["target_probability"]),
         }
 
@@ -89,16 +85,20 @@ class Collapse(Result):
                 save(titled, folder / f"{number:02d}-{stem}-phi-{phi:g}-{kind}{ending}")
         if self.table["phi"].n_unique() > 1:
             limit = self.provenance["drift_limit_pct"]
-            title = f"{mark}Passing a storey drift of {limit:g}% at the design spectrum"
+            title = f"{mark}Passing a storey drift of {limit:g}% at {self.provenance['intensity']}"
             save(drawn["phi"] | {"title": title}, folder / f"probability-against-phi{ending}")
 
 
 @dataclass(frozen=True)
 class _Case:
+    """One that `is_shown` has a row. The others only show what phi changes."""
+
     design: Design
     stick: Stick
     scales: np.ndarray
     origin: str
+    is_alone: bool
+    is_shown: bool
 
     @property
     def key(self) -> dict[str, Any]:
@@ -106,30 +106,34 @@ class _Case:
 
 
 def _cases(
-    buildings: Sequence[Loaded], phis: Sequence[float], shaking: list[motions.Motion], scaling: str
+    loaded: Loaded, phis: Sequence[float], shaking: list[motions.Motion], analysis: Analysis
 ) -> Iterator[_Case]:
-    for loaded in buildings:
-        building = loaded.building
-        designs = [
-            design(replace(building, phi=phi)) for phi in sorted(set(phis or [building.phi]))
-        ]
-        if scaling == "p695":
-            scales = motions.scales_as_a_set(shaking, building.spectrum, designs[0].period)
-        else:
-            scales = motions.scales_to_spectrum(shaking, building.spectrum)
-        yield from (_Case(one, stick_of(one), scales, loaded.origin) for one in designs)
+    building = loaded.building
+    spectrum, factors = building.design_spectrum, sorted({*phis, building.phi})
+    if analysis.scaling == "p695":
+        scales = motions.scales_as_a_set(shaking, spectrum, design(building).period)
+    else:
+        scales = motions.scales_to_spectrum(shaking, spectrum)
+    scales *= building.rules.intensity_share
+    for is_alone in (False, True)[: 1 + (building.has_other_walls and len(factors) > 1)]:
+        for phi in factors:
+            built = building.with_shear_walls_alone() if is_alone else building
+            designed, is_shown = design(replace(built, phi=phi)), phi in (phis or factors)
+            stick = stick_of(designed, analysis.bias)
+            yield _Case(designed, stick, scales, loaded.origin, is_alone, is_shown and not is_alone)
 
 
 def _row(case: _Case, traces: list[ida.Trace], analysis: Analysis) -> dict[str, Any]:
     """A margin that rests on a record which never brought collapse is blank."""
     summary = summary_of(case.design, case.stick, analysis.drift_limit_pct / 100)[0]
     found, ssf = np.array([one.intensity for one in traces]), summary["ssf"]
-    median, (low, high) = (
-        float(np.median(found)),
-        ida.median_interval(found) or (math.nan, math.nan),
+    building, median = case.design.building, float(np.median(found))
+    beta = analysis.beta_total or rated_uncertainty(
+        summary["ductility"], *astuple(building.ratings)
     )
+    low, high = ida.median_interval(found) or (math.nan, math.nan)
     chances = [
-        collapse_probability(ssf * s, analysis.beta_total) if math.isfinite(s) else math.nan
+        collapse_probability(ssf * s, beta) if math.isfinite(s) else math.nan
         for s in (median, high, low)
     ]
     spread = float(np.log(found).std(ddof=1)) if np.isfinite(found).all() else math.nan
@@ -144,23 +148,44 @@ def _row(case: _Case, traces: list[ida.Trace], analysis: Analysis) -> dict[str, 
             for name in ("ssf", "ductility", "overstrength", "period_s", "walls_fit")
         }
         | {
-            "passes": bool(ssf * median >= acceptable_margin(analysis.beta_total, 0.2)),
+            "passes": bool(ssf * median >= acceptable_margin(beta, 0.2)),
             "meets_target": bool(
-                ssf * median >= acceptable_margin(analysis.beta_total, analysis.target_probability)
+                ssf * median >= acceptable_margin(beta, analysis.target_probability)
             ),
-            "group": case.design.building.group,
+            "group": building.group,
             "most_walls": int(case.design.walls.max()),
             "not_converged": sum(one.diverged for one in traces),
             "never_collapsed": int(np.isinf(found).sum()),
             "origin": case.origin,
+            "standard": building.standard,
+            "beta_total": float(beta),
         }
     )
 
 
-def _judged(rows: list[dict[str, Any]], analysis: Analysis) -> pl.DataFrame:
-    types = dict.fromkeys(_MARGINS.split(), pl.Float64) | {"walls_fit": pl.Boolean}
+def _with_changes(
+    cases: list[_Case], rows: list[dict[str, Any]], current: dict[str, float]
+) -> Iterator[dict[str, Any]]:
+    """The rows that are shown, against the building's own phi, with and without its other walls."""
+    found = {(*c.key.values(), c.is_alone): row for c, row in zip(cases, rows, strict=True)}
+
+    def change(name: str, phi: float, is_alone: bool) -> float | None:
+        new, old = (found.get((name, at, is_alone), {}).get("s_ct") for at in (phi, current[name]))
+        return float(new / old - 1) if new and old else None
+
+    for name, phi in (case.key.values() for case in cases if case.is_shown):
+        alone = found.get((name, phi, True), {})
+        values = [change(name, phi, False), change(name, phi, True)]
+        values += [alone.get("s_ct"), alone.get("collapse_probability")]
+        yield found[name, phi, False] | dict(zip(_OF_A_SWEEP, values, strict=True))
+
+
+def _judged(rows: list[dict[str, Any]]) -> pl.DataFrame:
+    types = dict.fromkeys((*_MARGINS.split(), *_OF_A_SWEEP), pl.Float64) | {"walls_fit": pl.Boolean}
     mean = pl.col("acmr").fill_null(pl.col("ssf") * ida.HIGHEST).mean().over("group", "phi")
-    is_enough = mean >= acceptable_margin(analysis.beta_total, 0.1)
+    is_enough = mean >= acceptable_margin(1, 0.1) ** pl.col("beta_total").mean().over(
+        "group", "phi"
+    )
     return (
         pl.DataFrame(rows, schema_overrides=types)
         .with_columns(
@@ -170,99 +195,24 @@ def _judged(rows: list[dict[str, Any]], analysis: Analysis) -> pl.DataFrame:
     )
 
 
-def _largest_phi(table: pl.DataFrame, target: float) -> tuple[pl.DataFrame, list[str]]:
-    is_met = pl.col("meets_target") & pl.col("walls_fit").fill_null(True)
-    is_sure = is_met & (pl.col("collapse_probability_high") <= target)
-    best = table.group_by("building", maintain_order=True).agg(
-        phi=pl.col("phi").filter(is_met).max(),
-        phi_whole_interval=pl.col("phi").filter(is_sure).max(),
-    )
-    notes = []
-    for name, phi, surely in best.iter_rows() if table["phi"].n_unique() > 1 else ():
-        whole = (
-            f"over the whole interval, {surely:g} does"
-            if surely
-            else "none does over the whole interval"
-        )
-        outcome = (
-            f"{phi:g} is the largest that meets {target:.1%}; {whole}"
-            if phi
-            else f"none meets {target:.1%}"
-        )
-        notes.append(f"{name}: of the factors tried whose walls fit, {outcome}.")
-    return best, notes
-
-
-def _verdicts(table: pl.DataFrame, uncertainty: float) -> Iterator[str]:
-    each, mean = (acceptable_margin(uncertainty, chance) for chance in (0.2, 0.1))
-    for (group,), rows in table.group_by("group", maintain_order=True):
-        passed = rows.filter("group_passes")["phi"].unique().sort()
-        outcome: str = worded(
-            "passes at {phi} = {values}", values=", ".join(f"{phi:g}" for phi in passed)
-        )
-        if passed.is_empty():
-            outcome = "fails" + (
-                " on the mean, though each building passes" if rows["passes"].all() else ""
-            )
-        yield (
-            f"FEMA P695, group {group!r} of {rows['building'].n_unique()} building(s): it "
-            + outcome
-            + f". Each needs an ACMR of {each:.2f}, and their mean {mean:.2f}."
-        )
-    if count := table["not_converged"].sum():
-        yield warning(
-            "not-converged",
-            "{count} runs did not converge. Each counts as a collapse.",
-            count=count,
-        )
-    if count := table["never_collapsed"].sum():
-        yield f"In {count} cases a record brought no collapse up to intensity {ida.HIGHEST:g}."
-
-
-def _basis(analysis: Analysis, cases: list[_Case], shaking: list[motions.Motion]) -> Iterator[str]:
-    way = "each scaled to the design spectrum from 0.2 to 2 s"
-    if analysis.scaling == "p695":
-        own = (
-            "their set's factors"
-            if all(m.normalization for m in shaking)
-            else "their peak velocities"
-        )
-        way = (
-            f"normalized by {own}, with their geometric mean scaled to the spectrum at the "
-            "design period"
-        )
-    elif outside := {c.key["building"] for c in cases if not 0.15 <= c.stick.periods[0] <= 2}:
-        names = ", ".join(sorted(outside))
-        yield warning(
-            "scaling-range",
-            "the periods of {names} lie outside the range of the scaling.",
-            names=names,
-        )
-    yield (
-        f"{len(shaking)} records, {way}; {analysis.damping_pct:g}% Rayleigh damping. s_ct is their "
-        "median intensity at collapse, over the design spectrum. The probability is at that "
-        f"spectrum, with SSF and a total uncertainty of {analysis.beta_total:g}, on which it "
-        "depends heavily. Its 95% interval is of the sampling of records alone, and needs six."
-    )
-    yield (
-        f'"Collapse" is a storey drift over {analysis.drift_limit_pct:g}% of the wall\'s height, '
-        f"and the springs lose no strength. {UNCONFIRMED} These are not the thesis's records, and "
-        "the margins lean high against it, which is the unsafe side."
-    )
-
-
 def analyse(
     buildings: Sequence[Loaded],
     source: str | Path,
     phis: Sequence[float],
-    analysis: Analysis,
+    given: dict[str, Any],
     progress: Callable[[str], None],
 ) -> Collapse:
+    """`given` holds the fields of an `Analysis`. Where one is None, the standard's serves."""
     if len({one.building.name for one in buildings}) < len(buildings) or not buildings:
         raise InputError("Give one or more buildings, each with its own name.")
+    if len({one.building.standard for one in buildings}) > 1:
+        raise InputError("These buildings are of different standards. Analyse them apart.")
+    rules = buildings[0].building.rules
+    usual = {key: vars(rules)[key] for key in given if given[key] is None and key in vars(rules)}
+    analysis = Analysis(**given | usual)
     records, passed_over = read_records(source, uses_factors=analysis.scaling == "p695")
     shaking = [motions.Motion(r.name, r.accelerations, r.dt_s, r.normalization) for r in records]
-    cases = list(_cases(buildings, phis, shaking, analysis.scaling))
+    cases = [case for one in buildings for case in _cases(one, phis, shaking, analysis)]
     jobs = [
         (case, *one) for case in cases for one in zip(shaking, case.scales.tolist(), strict=True)
     ]
@@ -281,6 +231,8 @@ def analyse(
                     "Analysed {done:,} of {total:,} records", done=len(traces), total=len(jobs)
                 )
             )
+            if not case.is_shown:
+                continue
             intensity = found.intensity if math.isfinite(found.intensity) else None
             key = (*case.key.values(), motion.name)
             each.append((*key, scale, intensity, found.storey, found.diverged))
@@ -290,11 +242,19 @@ def analyse(
     rows = [
         _row(case, traces[at * count : (at + 1) * count], analysis) for at, case in enumerate(cases)
     ]
-    table = _judged(rows, analysis)
-    best, advice = _largest_phi(table, analysis.target_probability)
-    notes = [note for one in buildings for note in one.notes]
-    notes += [n for one in buildings for n in one.failure_warnings(analysis.drift_limit_pct)]
-    notes += [note for case in cases for note in design_warnings(case.design)]
+    current = {one.building.name: one.building.phi for one in buildings}
+    table = _judged(list(_with_changes(cases, rows, current)))
+    best, advice = largest_phi(table, analysis.target_probability)
+    notes = [n for one in buildings for n in what_phi_changes(table, one.building)]
+    notes += [rules.sweep_note] if notes and rules.sweep_note else []
+    for one in buildings:
+        notes += [
+            *one.notes,
+            standard_note(one.building),
+            *one.spring_notes(analysis.drift_limit_pct),
+        ]
+        notes += [] if analysis.beta_total else [ratings_note(one.building)]
+    notes += [n for case in cases if case.is_shown for n in design_warnings(case.design)]
     if passed_over:
         said = "Passed over: {files}."
         notes.append(note("passed-over", said, files=passed_over_text(passed_over)))
@@ -302,7 +262,7 @@ def analyse(
     if drifting and analysis.scaling == "p695":
         said = "The velocity drifts in {files}, and its peak sets the scale. Correct the baseline."
         notes.append(warning("drifting-velocity", said, files=", ".join(drifting)))
-    notes += [*_basis(analysis, cases, shaking), *_verdicts(table, analysis.beta_total), *advice]
+    notes += [*basis(analysis, rules, table, shaking), *verdicts(table), *advice]
     keys = {"building": pl.String, "phi": pl.Float64, "record": pl.String}
     outcome = {
         "scale": pl.Float64,
@@ -313,7 +273,8 @@ def analyse(
     return Collapse(
         table,
         tuple(dict.fromkeys(notes)),
-        asdict(analysis) | {"records": str(source)},
+        asdict(analysis)
+        | {"records": str(source), "standard": table["standard"][0], "intensity": rules.intensity},
         records=pl.DataFrame(each, keys | outcome, orient="row"),
         curves=pl.DataFrame(
             points, keys | {"intensity": pl.Float64, "drift_pct": pl.Float64}, orient="row"

@@ -20,6 +20,7 @@ from shearbase.data_schema.headers import resolve_test_field
 from shearbase.data_schema.messages import note, with_code
 from shearbase.data_schema.registry import STEEL_PARTS
 from shearbase.data_schema.wording import FieldName, Term, Text, field_names, worded
+from shearbase.data_schema.writing import write_whole
 from shearbase.ingest.tables.starter import toml_text
 from shearbase.results.repeated import repeat_notes, suspect_warnings
 from shearbase.results.result import Result
@@ -144,7 +145,7 @@ class DesignValues(Result):
                 f"{path} exists or is not a .toml name. Choose a new name that ends in .toml."
             )
         self.as_model(path.stem)
-        path.write_text(self._toml(path.stem), encoding="utf-8")
+        write_whole(path, self._toml(path.stem))
 
 
 def _notes(walls: pl.DataFrame, groups: pl.DataFrame, method: str, phi: float) -> Iterator[str]:

@@ -21,6 +21,7 @@ from shearbase.data_schema.flags import Flag, Flags
 from shearbase.data_schema.messages import as_message, counting, warning
 from shearbase.data_schema.wording import Text, joined, phrases_of, worded
 from shearbase.data_schema.workers import count_workers, in_order, require_jobs
+from shearbase.data_schema.writing import require_vacant, whole_folder
 from shearbase.output import opensees
 from shearbase.output.charts import fits as charts
 from shearbase.output.charts.style import save
@@ -103,9 +104,12 @@ class Fits(Result):
 
     def export(self, folder: str | Path, *, units: str = "kN-mm", plots: bool = True) -> None:
         """For each fitted test: its cleaned history, its plot, and its spring."""
+        require_vacant(Path(folder), "export")
+        with whole_folder(Path(folder)) as draft:
+            self._export(draft, units, plots)
+
+    def _export(self, folder: Path, units: str, plots: bool) -> None:
         force, length = opensees.unit_pair(units)
-        require_vacant(folder := Path(folder))
-        folder.mkdir(parents=True, exist_ok=True)
         for number, (test_id, one) in enumerate(self._fitted.items(), 1):
             stem = f"{number:04d}-{re.sub(r'[^A-Za-z0-9-]+', '_', test_id)[-60:]}"
             is_simulated = self._about(test_id)[0].startswith("SIMULATED")
@@ -128,13 +132,6 @@ class Fits(Result):
             if plots:
                 system = "us" if length.symbol in ("in", "ft") else "si"
                 self.save_plot(folder / f"{stem}.svg", test_id, units=system)
-
-
-def require_vacant(folder: Path) -> None:
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(
-            f"{folder} exists and is not an empty folder. " + worded("Choose another {@export}.")
-        )
 
 
 def _fit(test: _Test, model: str, seed: int) -> Outcome:

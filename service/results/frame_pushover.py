@@ -19,6 +19,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import warning
 from shearbase.data_schema.tables import Columns
 from shearbase.data_schema.wording import worded
+from shearbase.data_schema.writing import write_whole
 from shearbase.ingest.histories.plain.blocks import SIMULATED_MARK
 from shearbase.output.charts.frames import pushover_curves
 from shearbase.output.charts.style import save
@@ -76,7 +77,7 @@ class Pushover(Result):
         points = self.curves.filter(strips=strips).select("roof_mm", "base_shear_kn").iter_rows()
         lines = [f"{SIMULATED_MARK} by shearbase: a pushover, and not a real test"]
         lines += ["Displacement (mm),Force (kN)", *(f"{d:.5f},{f:.5f}" for d, f in points)]
-        Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8")
+        write_whole(path, "\n".join(lines) + "\n")
 
     def script(self, strips: int) -> str:
         """The same model for OpenSeesPy, which prints its curve."""

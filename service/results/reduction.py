@@ -13,6 +13,7 @@ from shearbase.analytics.curves.reduction import reduce_history
 from shearbase.data_schema.checks import require_positive
 from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.flags import METHOD_VERSION
+from shearbase.data_schema.limits import POINTS
 from shearbase.data_schema.messages import as_message, note
 from shearbase.data_schema.tables import SCHEMAS, frame_of
 from shearbase.data_schema.wording import Setting, Text
@@ -52,7 +53,11 @@ class Reduction:
 
 
 def _content(file: str | Path | bytes) -> tuple[bytes, str]:
-    return (file, "The file") if isinstance(file, bytes) else (read_bytes(Path(file)), str(file))
+    return (
+        (file, "The file")
+        if isinstance(file, bytes)
+        else (read_bytes(Path(file), POINTS), str(file))
+    )
 
 
 def history_columns(file: str | Path | bytes, *, sheet: str | None = None) -> pl.DataFrame:

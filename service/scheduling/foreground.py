@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from shearbase.db.manifest import replace_atomically
+from shearbase.data_schema.writing import replace_atomically
 from shearbase.reporting.runs import locate
 from shearbase.reporting.study import Schedule, load_study
 from shearbase.scheduling.isolation import run_apart

@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
+from shaking import stewart_stick
 from shearbase import Stewart
 from shearbase.analytics.buildings import motions
-from shearbase.analytics.buildings.description import Spectrum, Storey, Wall, load_building
+from shearbase.analytics.buildings.description import Storey, Wall, load_building
 from shearbase.analytics.buildings.design import design, wall_deflection
 from shearbase.analytics.buildings.ida import median_interval, trace
-from shearbase.analytics.buildings.stick import Stick, push, stick_of
+from shearbase.analytics.buildings.pushing import push
+from shearbase.analytics.buildings.standards import Spectrum
+from shearbase.analytics.buildings.stick import stick_of
 
 SPRING = Stewart(1.5, 12, 0.2, 18, 2, 1.3, 1.1, 0.5)
 WALL = Wall(10, SPRING, None, 1000, 2400, sheathing_mm=0.76, stud_mm=1.09, spacing_mm=100)
@@ -109,14 +112,16 @@ def test_a_storeys_spring_is_its_walls_in_parallel():
     designed = design(building())
     stick, tested_walls = stick_of(designed), 10 * 1250 / 1000
     scale = [tested_walls * 2400 / 3700, tested_walls, 1, tested_walls, tested_walls, 1, 1, 1]
-    assert stick.springs[0] == pytest.approx(np.multiply(astuple(SPRING), scale))
+    assert astuple(stick.springs[0][0]) == pytest.approx(np.multiply(astuple(SPRING), scale))
     assert stick.masses == pytest.approx(np.array([600, 300]) / 9806.65)
     assert stick.wall_heights == pytest.approx([3700, 2700])
     assert stick.leaning == pytest.approx([designed.leaning_loads.sum() / 4000, 300 / 3000])
 
 
 def two_storeys(lower, upper):
-    return Stick(np.array([2.0, 1]), np.array([lower, upper]), np.array([1, 0.5]), np.ones(2))
+    return stewart_stick(
+        np.array([2.0, 1]), np.array([lower, upper]), np.array([1, 0.5]), np.ones(2)
+    )
 
 
 def test_rayleigh_damping_is_met_in_the_first_two_modes():
@@ -147,7 +152,9 @@ def test_the_weakest_storey_may_be_the_upper():
 
 def test_a_storey_that_does_not_harden_falls_from_its_yield():
     springs = np.array([[11, 110, 0, 140, 5, 1, 1, 0.0]])
-    pushed = push(Stick(np.ones(1), springs, np.ones(1), np.ones(1)), np.ones(1), 2500, 0.02)
+    pushed = push(
+        stewart_stick(np.ones(1), springs, np.ones(1), np.ones(1)), np.ones(1), 2500, 0.02
+    )
     assert np.interp([5, 10, 50], pushed.roof, pushed.shear) == pytest.approx([50, 100, 60])
 
 
@@ -206,7 +213,7 @@ def test_the_spectrum_of_a_sine_at_its_own_period():
 def test_the_softer_storey_sets_the_intensity_of_collapse():
     # The upper storey rides on a nearly rigid one, so it peaks at OVERSHOOT m a / k.
     springs = np.array([[k, 1e6, 0, 1e6, 0, 1, 1, 0] for k in (1e5, 40.0)])
-    stick = Stick(np.ones(2), springs, np.zeros(2), np.full(2, 3000.0))
+    stick = stewart_stick(np.ones(2), springs, np.zeros(2), np.full(2, 3000.0))
     drift = OVERSHOOT * 0.1 * 9806.65 / 40 / 3000
     found = trace(stick, steady(0.1), 1, 0.05, 0.02)
     assert (found.intensity, found.storey) == pytest.approx((0.02 / drift, 2), abs=0.003)

@@ -8,13 +8,14 @@ import pytest
 from scipy import signal
 
 from oracle import needs_opensees, under_opensees
-from shaking import made_up_record
+from shaking import made_up_record, stewart_stick
 from shearbase.analytics.buildings import ida
 from shearbase.analytics.buildings.description import load_building
 from shearbase.analytics.buildings.design import design
 from shearbase.analytics.buildings.motions import Motion
+from shearbase.analytics.buildings.pushing import push
 from shearbase.analytics.buildings.stepping import peak_drifts
-from shearbase.analytics.buildings.stick import GRAVITY, Stick, push, stick_of
+from shearbase.analytics.buildings.stick import GRAVITY, stick_of
 from shearbase.analytics.collapse import shape_factor
 from support import ROOT, SHARED, needs_shared
 
@@ -23,7 +24,9 @@ MOTION = Motion("made up", made_up_record(0), 0.01)
 
 def elastic(masses, stiffnesses):
     springs = np.array([[k, 1e9, 0, 1e9, 0, 1, 1, 0] for k in stiffnesses], dtype=float)
-    return Stick(np.array(masses, float), springs, np.zeros(len(masses)), np.ones(len(masses)))
+    return stewart_stick(
+        np.array(masses, float), springs, np.zeros(len(masses)), np.ones(len(masses))
+    )
 
 
 @pytest.mark.parametrize("ratio", [0, 0.05, 0.2])
@@ -42,7 +45,7 @@ def test_resonance_magnifies_by_one_over_twice_the_damping():
 def test_three_linear_storeys_follow_the_exact_state_space_solution():
     stick, (ground, dt) = elastic([0.06, 0.06, 0.02], [30, 25, 15]), MOTION.stepped
     drift = np.eye(3) - np.eye(3, k=-1)
-    stiffness = drift.T @ (stick.springs[:, :1] * drift) / stick.masses[:, None]
+    stiffness = drift.T @ (stick.stiffnesses[:, None] * drift) / stick.masses[:, None]
     on_mass, on_stiffness = stick.rayleigh(0.05)
     damping = on_mass * np.eye(3) + on_stiffness * stiffness
     motion = np.block([[np.zeros((3, 3)), np.eye(3)], [-stiffness, -damping]])
@@ -61,9 +64,9 @@ def test_three_linear_storeys_follow_the_exact_state_space_solution():
 def test_elastic_plastic_storeys_follow_opensees(name):
     script, (ground, dt) = ROOT / "benchmarks" / "opensees_stick.py", MOTION.stepped
     original = stick_of(design(load_building(name)))
-    stick, given = runpy.run_path(str(script))["bilinear"](original, 4 * ground, dt, 0.05)
+    stick, given = runpy.run_path(str(script))["shared_by_both"](original, 4 * ground, dt, 0.05)
     theirs = json.loads(under_opensees(script, given=json.dumps(given)))
-    assert max(theirs / (stick.springs[:, 1] / stick.springs[:, 0])) > 2
+    assert max(theirs * stick.stiffnesses / [own[0].fy_kn for own in stick.springs]) > 2
     ours = peak_drifts(stick, 4 * ground, dt, 0.05) * stick.wall_heights
     assert ours == pytest.approx(theirs, rel=1e-6)
 
@@ -87,7 +90,7 @@ def test_a_linear_building_collapses_where_its_spectrum_says():
 
 def test_the_pushover_of_one_storey_is_its_backbone_less_p_delta():
     springs = np.array([[10, 100, 0.2, 140, 10, 1, 1, 0.5]])
-    stick = Stick(np.ones(1), springs, np.array([0.5]), np.array([3000.0]))
+    stick = stewart_stick(np.ones(1), springs, np.array([0.5]), np.array([3000.0]))
     pushed = push(stick, np.ones(1), 3000, 0.02)
     assert pushed.roof == pytest.approx([0, 10, 30, 60])
     assert pushed.shear == pytest.approx([0, 95, 125, 110])

@@ -16,7 +16,6 @@ from shearbase.output.charts.style import (
     series,
 )
 
-_INTENSITY = "Intensity, over the design spectrum"
 _PERCENT = {"axis": {"format": ".0%"}}
 
 
@@ -37,10 +36,12 @@ def pushover(curve: pl.DataFrame, design_shear_kn: float, units: str = "si") -> 
     return layered(line, guide([(0, level), (curve["roof_drift_pct"][-1], level)]))
 
 
-def ida_curves(points: pl.DataFrame, s_ct: float | None, limit_pct: float) -> Chart:
+def ida_curves(
+    points: pl.DataFrame, s_ct: float | None, limit_pct: float, earthquake: str
+) -> Chart:
     encoding = {
         "x": axis("drift_pct", "Largest storey drift (%)"),
-        "y": axis("intensity", f"{_INTENSITY}; dashed: median"),
+        "y": axis("intensity", f"Intensity, over {earthquake}; dashed: median"),
         "detail": {"field": "record"},
         "order": {"field": "intensity"},
     }
@@ -53,13 +54,15 @@ def ida_curves(points: pl.DataFrame, s_ct: float | None, limit_pct: float) -> Ch
     return layered(lines, *([guide([(0, s_ct), (limit_pct, s_ct)])] if s_ct else []))
 
 
-def fragility(intensities: pl.Series, acmr: float | None, uncertainty: float) -> Chart:
+def fragility(
+    intensities: pl.Series, acmr: float | None, uncertainty: float, earthquake: str
+) -> Chart:
     found = intensities.drop_nulls().sort().to_numpy()
     shares = (np.arange(len(found)) + 0.5) / len(intensities)
     titles = ("The records", f"With SSF and β = {uncertainty:.2f}")
     colour = series("kind", scale={"domain": list(titles), "range": [NEUTRAL, PALETTE[0]]})
     place = {
-        "x": axis("x", _INTENSITY),
+        "x": axis("x", f"Intensity, over {earthquake}"),
         "y": axis("y", "Probability of collapse", **_PERCENT),
         "color": colour,
     }
@@ -90,6 +93,10 @@ def probability_against_phi(table: pl.DataFrame, target: float) -> Chart:
     }
     line = {"y": axis("collapse_probability", title, **_PERCENT)}
     phis, crowded = table["phi"].to_list(), points.filter(~table["walls_fit"].fill_null(True))
+    alone = points.drop_nulls("collapse_probability_walls_alone").with_columns(
+        pl.format("{}, shear walls alone", "building"),
+        collapse_probability="collapse_probability_walls_alone",
+    )
     words = {"type": "text", "text": "walls do not fit", "align": "left", "dx": 4, "dy": 16}
     return layered(
         {
@@ -97,7 +104,11 @@ def probability_against_phi(table: pl.DataFrame, target: float) -> Chart:
             "mark": {"type": "area", "opacity": 0.15},
             "encoding": shared | band,
         },
-        {"data": data(points), "mark": {"type": "line", "point": True}, "encoding": shared | line},
+        {
+            "data": data(pl.concat([points, alone])),
+            "mark": {"type": "line", "point": True},
+            "encoding": shared | line,
+        },
         {"data": data(crowded), "mark": words, "encoding": shared | line},
         guide([(min(phis), target), (max(phis), target)]),
     )

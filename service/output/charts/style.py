@@ -7,6 +7,7 @@ import polars as pl
 
 from shearbase.data_schema.control_characters import without_controls
 from shearbase.data_schema.errors import InputError
+from shearbase.data_schema.writing import write_whole
 from shearbase.output.formatting import plain
 
 Chart = dict[str, Any]
@@ -98,10 +99,10 @@ def save(chart: Chart, path: Path) -> None:
 
     printable = _for_print(chart, 640)
     if path.suffix.lower() == ".svg":
-        path.write_text(to_svg(chart, 640), encoding="utf-8")
+        write_whole(path, to_svg(chart, 640))
     elif path.suffix.lower() == ".png":
-        path.write_bytes(vl_convert.vegalite_to_png(printable, scale=2, allowed_base_urls=[]))
+        write_whole(path, vl_convert.vegalite_to_png(printable, scale=2, allowed_base_urls=[]))
     elif path.suffix.lower() == ".pdf":
-        path.write_bytes(vl_convert.vegalite_to_pdf(printable, allowed_base_urls=[]))
+        write_whole(path, vl_convert.vegalite_to_pdf(printable, allowed_base_urls=[]))
     else:
         raise InputError(f"Cannot save a plot as {path.name}. End its name in .png, .svg or .pdf.")
