@@ -32,9 +32,10 @@ def analyse(stick, motions, threads):
 
 if __name__ == "__main__":
     motions = [made_up(seed) for seed in range(44)]
-    ground, dt = 3 * motions[0].stepped[0], motions[0].stepped[1]
+    record, dt = motions[0].stepped
     for name in ("us-example", "balh-2-2", "balh-2-4", "balh-2-7"):
         stick = stick_of(design(load_building(name)))
+        ground = (2 if name == "us-example" else 3) * record  # Short of collapse.
         given = opensees_stick.shared_by_both(stick, ground, dt, 0.05)[1]
         theirs = best_seconds(partial(opensees_stick.peak_drifts, ops, *given), 7)
         ours = best_seconds(partial(peak_drifts, stick, ground, dt, 0.05), 30)

@@ -1,6 +1,5 @@
 """Newmark's average acceleration method with Newton's iterations, compiled. kN, mm and s."""
 
-from dataclasses import astuple
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,9 +15,9 @@ STOOD, PASSED_LIMIT, DIVERGED = 0, 1, 2
 _NEWTON_STEPS, _MOST_STEPS, _TOLERANCE = 12, 200, 1e-9
 # A storey, and the floor above it. `pivot` and `carry` hold the factored matrix.
 _OWN = "mass leaning damper limit steepest u v a step tangent force residual pivot carry peak"
-# Each kind of spring is listed from the ground up, and these are where a storey's own end.
-_ENDS = ("stewarts", "pinchings")
-_STOREY = np.dtype([(name, "f8") for name in _OWN.split()] + [(name, "i8") for name in _ENDS])
+# Where a storey's own springs lie in the list of each kind.
+_PLACES = ("stewarts_from", "stewarts_to", "pinchings_from", "pinchings_to")
+_STOREY = np.dtype([(name, "f8") for name in _OWN.split()] + [(name, "i8") for name in _PLACES])
 
 
 class Model(NamedTuple):
@@ -43,13 +42,14 @@ def at_rest(stick: Stick, damping: float, drift_limit: float) -> Model:
     storeys["steepest"] = [sum(map(unloading_stiffness, own)) for own in stick.springs]
     stewarts, pinchings = [], []
     for at, own in enumerate(stick.springs):
-        stewarts += [astuple(one) for one in own if isinstance(one, stewart.Stewart)]
+        storeys["stewarts_from"][at], storeys["pinchings_from"][at] = len(stewarts), len(pinchings)
+        stewarts += [[*vars(one).values()] for one in own if isinstance(one, stewart.Stewart)]
         pinchings += [one.values for one in own if isinstance(one, pinching4.Pinching4)]
-        storeys["stewarts"][at], storeys["pinchings"][at] = len(stewarts), len(pinchings)
+        storeys["stewarts_to"][at], storeys["pinchings_to"][at] = len(stewarts), len(pinchings)
     return Model(
         storeys,
         stewart.springs_of(np.array(stewarts, float).reshape(-1, 8)),
-        pinching4.springs_of(np.array(pinchings, float).reshape(-1, len(pinching4.NAMES))),
+        pinching4.springs_of(np.array(pinchings)) if pinchings else np.zeros(0, pinching4.SPRING),
         float(on_mass),
         _TOLERANCE * float(backbone(stick.springs[0][0])[1][1]),
     )
@@ -86,14 +86,6 @@ def _balance(storeys: Any, ground: float, on_mass: float, rate: float) -> float:
     return largest
 
 
-@inlined
-def _springs(at: int, storeys: Any) -> tuple[Any, Any]:
-    """The places of a storey's springs of each kind."""
-    one, below = storeys[at], storeys[at - 1]
-    first = (below.stewarts, below.pinchings) if at else (0, 0)
-    return range(first[0], one.stewarts), range(first[1], one.pinchings)
-
-
 @compiled()
 def _shake(
     storeys: Any, stewarts: Any, pinchings: Any, on_mass: float, tolerance: float,
@@ -117,12 +109,11 @@ def _shake(
                 one.step += change
                 level = one.u + one.step
                 force = tangent = 0.0
-                own_stewarts, own_pinchings = _springs(at, storeys)
-                for k in own_stewarts:
+                for k in range(one.stewarts_from, one.stewarts_to):
                     share, slope = stewart.trial(stewarts[k], level - below)
                     stewarts[k].tried = share
                     force, tangent = force + share, tangent + slope
-                for k in own_pinchings:
+                for k in range(one.pinchings_from, one.pinchings_to):
                     spring = pinchings[k]
                     if pinching4.turns(spring, level - below):
                         if turned_at[k] != now:
@@ -152,10 +143,9 @@ def _shake(
             one.u, one.a = one.u + one.step, rate * (speed - one.v) - one.a
             one.v, one.step = speed, 0.0
             drift, below = one.u - below, one.u
-            own_stewarts, own_pinchings = _springs(at, storeys)
-            for k in own_stewarts:
+            for k in range(one.stewarts_from, one.stewarts_to):
                 stewart.commit(stewarts[k], drift, stewarts[k].tried)
-            for k in own_pinchings:
+            for k in range(one.pinchings_from, one.pinchings_to):
                 has_turned = pinching4.turns(pinchings[k], drift)
                 if has_turned:
                     pinchings[k] = turned[k]

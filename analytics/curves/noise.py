@@ -29,11 +29,11 @@ def _scatter_about_the_curve(values: Floats, other: Floats) -> float:
 
 def noise_level(values: Floats, other: Floats) -> float:
     """A sensor's standard deviation. It must show both in time and against the `other` sensor."""
-    in_time = _scatter_in_time(values)
+    in_time = scatter_in_time(values)
     return in_time and min(in_time, _scatter_about_the_curve(values, other))
 
 
-def _scatter_in_time(values: Floats) -> float:
+def scatter_in_time(values: Floats) -> float:
     """The second differences of white noise flip sign 73% of the time; a signal's seldom do.
 
     Noise is everywhere. Slips and corners are not, so the lowest quarter must show it too.

@@ -8,7 +8,7 @@ import numpy as np
 
 from shearbase.analytics.curves.cleaning import Curve
 from shearbase.analytics.curves.eeep import elastic_displacement
-from shearbase.analytics.curves.noise import noise_level, smoothed
+from shearbase.analytics.curves.noise import noise_level, scatter_in_time, smoothed
 from shearbase.analytics.curves.tracing import Envelope, Traced, trace
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.wording import Quantity, Text, worded
@@ -37,8 +37,9 @@ def spread_by_noise(traced: Traced, directions: list[str], fraction: float) -> f
     d, f = curve.displacement, curve.force
     load = fraction * min(traced.envelopes[one][1].max() for one in directions)
     elastic = min(elastic_displacement(*traced.envelopes[one], fraction) for one in directions)
-    force_noise = noise_level(f, d)
-    if curve.noise / elastic + force_noise / load < _HARMLESS_NOISE:
+    harmless = load * (_HARMLESS_NOISE - curve.noise / elastic)
+    # The first measure bounds the second, and is cheaper.
+    if scatter_in_time(f) < harmless or (force_noise := noise_level(f, d)) < harmless:
         return 0.0
     random, changes = np.random.default_rng(0), []
     for _ in range(_REPLAYS):

@@ -1,9 +1,6 @@
 """The Great Expectations suite, derived from the registry. Importing it takes seconds."""
 
-import io
 import os
-import pickle
-import sys
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -103,10 +100,3 @@ def find_faults(records: pl.DataFrame) -> list[tuple[int, str, str]]:
             positions = result.result.get("unexpected_index_list") or range(records.height)
             faults += [(int(at), meta["field"], messages[meta["message"]]) for at in positions]
     return faults
-
-
-def work() -> None:
-    """As a worker process: Arrow in, and the faults out as a pickle."""
-    pickle.dump(find_faults(pl.read_ipc(io.BytesIO(sys.stdin.buffer.read()))), sys.stdout.buffer)
-    sys.stdout.flush()
-    os._exit(0)  # Unloading the libraries would take another second.
