@@ -31,6 +31,8 @@ def decimal_style(cells: Iterable[str]) -> DecimalStyle:
     """The decimal mark shown by those cells that can be read in one way only."""
     marks = set()
     for cell in cells:
+        if "." in marks and "," not in cell:
+            continue  # It could only show the point again.
         if match := _DIGITS_WITH_MARK.search(cell):
             number = match[0]
             last = "," if number.rfind(",") > number.rfind(".") else "."

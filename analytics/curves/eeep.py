@@ -72,7 +72,7 @@ def elastic_displacement(x: Floats, y: Floats, fraction: float) -> float:
     """Where the envelope first reaches this fraction of its peak."""
     if (level := fraction * float(y.max())) <= 0:
         raise InputError("no load resists the displacement; check the columns and their zeros.")
-    return _crossing(x, y, int(np.argmax(y >= level)), level)
+    return _crossing(x, y, int((y >= level).argmax()), level)
 
 
 def _is_still_rising(x: Floats, y: Floats, top: int) -> bool:

@@ -31,23 +31,28 @@ class Push:
         return float(self.x[-1] / self.x[self.top] - 1)
 
 
-def _tip(x: Floats, y: Floats, noise: float) -> int:
+def _tip(x: Floats, y: Floats, reach: float, noise: float) -> int:
     """The last point before the load relaxes or is taken off at about the same displacement."""
-    reach = x.max()
-    score = x + 0.2 * reach / (np.abs(y).max() or 1) * y
-    return int(np.where(x >= 0.97 * reach - 3 * noise, score, -np.inf).argmax())
+    near = (x >= 0.97 * reach - 3 * noise).nonzero()[0]
+    weight = 0.2 * reach / (np.abs(y).max() or 1)
+    return int(near[(x[near] + weight * y[near]).argmax()])
 
 
 def push_of(curve: Curve, excursion: Excursion) -> Push:
-    sign, turn = excursion.sign, excursion.end - excursion.start
     rows = slice(excursion.start, excursion.back + 1)
-    x, y = sign * curve.displacement[rows], sign * curve.force[rows]
-    front = np.maximum.accumulate(x)
-    top = int(np.where(front > 0, y, -np.inf).argmax())
-    last = len(x) - 1 if excursion.is_last else _tip(x[: turn + 4], y[: turn + 4], curve.noise)
-    is_kept = (x >= front)[: max(top, last) + 1]
+    x, y = curve.displacement[rows], curve.force[rows]
+    if excursion.sign < 0:
+        x, y = -x, -y
+    past_zero = int((x > 0).argmax())
+    top = past_zero + int(y[past_zero:].argmax())
+    end = len(x) if excursion.is_last else excursion.end - excursion.start + 4
+    front = np.maximum.accumulate(x[: max(top + 1, end)])  # The way back is of no use.
+    reach = front[:end].item(-1)
+    last = len(x) - 1 if excursion.is_last else _tip(x[:end], y[:end], reach, curve.noise)
+    count = max(top, last) + 1
+    is_kept = x[:count] >= front[:count]
     is_kept[top] = True
-    stopped = int((front >= 0.998 * excursion.reach - 3 * curve.noise).argmax())
+    stopped = int(front.searchsorted(0.998 * excursion.reach - 3 * curve.noise))
     gain = float(y[top] - y[stopped]) if top > stopped else 0.0
     kept = is_kept.nonzero()[0]
     return Push(front[kept], y[kept], int(kept.searchsorted(top)), gain)
@@ -94,8 +99,8 @@ def _over_chord(
     x: Floats, y: Floats, start: tuple[float, float], noise: float
 ) -> tuple[Floats, Floats]:
     """The points that lie above the chord from `start` to the last of them, beyond doubt."""
-    margin = 2 * noise * abs(y[-1] - start[1])
-    is_above = (y - start[1]) * (x[-1] - start[0]) > (y[-1] - start[1]) * (x - start[0]) + margin
+    run, rise = x.item(-1) - start[0], y.item(-1) - start[1]
+    is_above = (y - start[1]) * run > rise * (x - start[0]) + 2 * noise * abs(rise)
     is_above[-1] = True
     return x[is_above], y[is_above]
 
@@ -105,7 +110,8 @@ def _rejoining(x: Floats, y: Floats, start: tuple[float, float]) -> int:
 
     Past its peak, a wall may reload to its largest load before it is back on the envelope.
     """
-    top = int(y.argmax())
+    if (top := int(y.argmax())) == len(y) - 1:
+        return top
     broken = (y[top + 1 :] < 0.8 * y[top]).nonzero()[0]
     after = slice(top, top + 1 + broken[0] if len(broken) else None)
     return top + int(((y[after] - start[1]) / (x[after] - start[0])).argmax())
@@ -159,5 +165,5 @@ def thinned(x: Floats, y: Floats, limit: int) -> np.ndarray:
     whole = len(x) // width * width
     starts = np.arange(0, whole, width)
     blocks = [values[:whole].reshape(-1, width) for values in (x, y)]
-    picks = [starts + pick(block, axis=1) for block in blocks for pick in (np.argmin, np.argmax)]
-    return np.unique(np.concatenate(([0], *picks, np.arange(whole - 1, len(x)))))
+    picks = [starts + at for block in blocks for at in (block.argmin(1), block.argmax(1))]
+    return np.bincount(np.concatenate(([0], *picks, np.arange(whole - 1, len(x))))).nonzero()[0]

@@ -103,8 +103,8 @@ def find_excursions(curve: Curve) -> list[Excursion]:
     turns = _without_slips(turning_points(d, least), curve)
     excursions = []
     for start, end, back in zip(turns, turns[1:], [*turns[2:], len(d) - 1], strict=False):
-        sign = 1 if d[end] > d[start] else -1
-        excursions.append(Excursion(start, end, back, sign, sign * float(d[end]), end == turns[-1]))
+        sign = 1 if (tip := d.item(end)) > d.item(start) else -1
+        excursions.append(Excursion(start, end, back, sign, sign * tip, end == turns[-1]))
     for sign in (1, -1):
         _mark_primaries([one for one in excursions if one.sign == sign], least)
     return excursions

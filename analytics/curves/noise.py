@@ -9,22 +9,29 @@ _SMOOTHING_WIDTHS = (3, 7, 15, 31)
 _QUARTILE_PER_SIGMA, _MEDIAN_PER_SIGMA = 0.3186 * 6**0.5, 0.6745 * 6**0.5
 
 
+def _median(values: Floats) -> float:
+    """Several times as fast as np.median, which also looks for NaN."""
+    parted = np.partition(values, half := len(values) // 2)
+    return float(parted[half] if len(values) % 2 else (parted[:half].max() + parted[half]) / 2)
+
+
 def _scatter_about_the_curve(values: Floats, other: Floats) -> float:
     """How far a reading lies from the chord of its neighbours, where `other` moves steadily.
 
     Points that are exact and unevenly spaced lie on their chords. Noise does not.
     """
-    at = np.arange(1, len(values) - 1, len(values) // 4000 + 1)
-    before, after = other[at] - other[at - 1], other[at + 1] - other[at]
-    is_steady = before * after > 0
-    if np.count_nonzero(is_steady) < 20:
+    stride = len(values) // 4000 + 1
+    middle = other[1:-1:stride]
+    before, after = middle - other[:-2:stride], other[2::stride] - middle
+    if len(steady := (before * after > 0).nonzero()[0]) < 20:
         return np.inf
     # Where `other` hardly moves, its own noise would pass for this sensor's.
-    is_steady &= np.abs(before + after) >= np.median(np.abs(before + after)[is_steady])
-    at, before, after = at[is_steady], before[is_steady], after[is_steady]
+    moves = np.abs(before + after)[steady]
+    steady = steady.compress(moves >= _median(moves))
+    at, before, after = 1 + stride * steady, before[steady], after[steady]
     share = before / (before + after)
     misses = values[at] - (1 - share) * values[at - 1] - share * values[at + 1]
-    return float(np.median(np.abs(misses) / np.sqrt(1 + share**2 + (1 - share) ** 2)) / 0.6745)
+    return _median(np.abs(misses) / np.sqrt(1 + share**2 + (1 - share) ** 2)) / 0.6745
 
 
 def noise_level(values: Floats, other: Floats) -> float:
@@ -42,14 +49,15 @@ def scatter_in_time(values: Floats) -> float:
         return 0.0
     steps = np.diff(values[:200_000])
     bends = np.diff(steps)
-    moving = np.abs(bends[steps[1:] != 0])
+    moving = bends[steps[1:] != 0]
     bends = bends[bends != 0]
     if len(bends) < 20 or np.count_nonzero(bends[1:] * bends[:-1] < 0) < 0.55 * len(bends):
         return 0.0
-    sample, moving = (np.sort(v[:: len(v) // 2000 + 1]) for v in (np.abs(bends), moving))
+    sample, moving = (np.abs(v[:: len(v) // 2000 + 1]) for v in (bends, moving))
+    half, quarter = len(sample) // 2, len(moving) // 4
     sigma = min(
-        sample[len(sample) // 2] / _MEDIAN_PER_SIGMA,
-        2 * moving[len(moving) // 4] / _QUARTILE_PER_SIGMA,
+        np.partition(sample, half)[half] / _MEDIAN_PER_SIGMA,
+        2 * np.partition(moving, quarter)[quarter] / _QUARTILE_PER_SIGMA,
     )
     # Anything larger is the zigzag of a record that holds little but its reversals.
     return float(sigma) if sigma < 0.02 * np.abs(values).max() else 0.0

@@ -74,8 +74,10 @@ def _kept_points(x: Floats, y: Floats, values: dict[str, float]) -> NDArray[np.i
     around = [
         np.arange(max(low, 0), min(high + 1, len(x))) for low, high in zip(*sides, strict=True)
     ]
-    start = np.geomspace(1, len(x) - 1, 30).astype(np.intp)  # A stiff wall's rise is short.
-    return np.unique(np.concatenate((thinned(x, y, _ENVELOPE_POINTS), start, *around)))
+    # Spaced geometrically, since a stiff wall's rise is short.
+    start = (10 ** (np.arange(29) * (np.log10(len(x) - 1) / 29))).astype(np.intp)
+    picks = np.concatenate((thinned(x, y, _ENVELOPE_POINTS), start, *around))
+    return np.bincount(picks).nonzero()[0]  # Faster than np.unique.
 
 
 def with_directions_named(frame: pl.DataFrame) -> pl.DataFrame:

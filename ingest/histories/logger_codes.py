@@ -18,9 +18,11 @@ _ABSURD = 1e30
 def _is_lone_extreme(size: Floats) -> NDArray[np.bool]:
     """A value far beyond all others. One such reading in a long record is left to be a spike."""
     is_top: NDArray[np.bool] = size == np.fmax.reduce(size, initial=0)
-    count, rest = np.count_nonzero(is_top), np.fmax.reduce(size[~is_top], initial=0)
+    count = np.count_nonzero(is_top)
     is_code = count and len(size) - count >= 10 and (count > 1 or len(size) < 50)
-    return is_top if is_code and size[is_top][0] > 2.5 * rest > 0 else is_top & False
+    if is_code and size[is_top][0] > 2.5 * np.fmax.reduce(size[~is_top], initial=0) > 0:
+        return is_top
+    return np.zeros(len(size), np.bool)
 
 
 def codes_in(values: Floats) -> list[float]:

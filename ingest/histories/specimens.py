@@ -131,15 +131,17 @@ def specimen_starts(moves: Floats, loads: Floats, seams: dict[int, Seam], label:
     """The first row of each specimen. `label` is that of the first."""
     starts = _stated_starts(seams, label) | {0}
     rows = np.flatnonzero(np.isfinite(moves + loads))
-    d, f = moves[rows], loads[rows]
+    d, f = (moves, loads) if len(rows) == len(moves) else (moves[rows], loads[rows])
     if len(rows) < 6 or not np.ptp(d) or not f.any():
         return sorted(starts)
     marked = dict(zip(rows.searchsorted(list(seams)).tolist(), seams, strict=True))
-    is_unloaded = np.abs(f) < _AT_REST * np.abs(f).max()
+    peak = (size := np.abs(f)).max()
+    is_unloaded = size < _AT_REST * peak
     is_at_rest = is_unloaded & (np.abs(d - d[0]) < 0.01 * np.ptp(d))
     leaps = set(_leaps(d, f))
-    is_relieved = is_unloaded & (np.abs(np.diff(f, prepend=f[0])) > 0.2 * np.abs(f).max())
-    resting = [row for row in marked if row < len(d) and (is_at_rest[row] or is_relieved[row])]
+    relieved = {at for at in marked if 0 < at < len(d) and abs(f[at] - f[at - 1]) > 0.2 * peak}
+    unloaded = (row for row in marked if row < len(d) and is_unloaded[row])
+    resting = [row for row in unloaded if is_at_rest[row] or row in relieved]
     unmarked = [] if starts != {0} else _restarts(d, f, is_at_rest)
     # Marks come first, since they say to the row where a specimen begins.
     for row in (*sorted({*leaps, *resting[:500]}), *unmarked):

@@ -22,8 +22,8 @@ from shearbase.ingest.tables.merge import family_of
 from shearbase.ingest.tables.reading import Table
 
 _SUITE = "shearbase.ingest.tables.suite"
-# A third of the import of Great Expectations, for expectations that the suite does not have.
-_SELDOM_USED = ("altair", "scipy.stats")
+# A third of the import of Great Expectations, for features that the suite does not use.
+_SELDOM_USED = ("altair", "jsonschema", "mistune", "scipy.stats")
 _Faults = list[tuple[int, str, str]]
 
 
@@ -71,6 +71,7 @@ def _faults_in_a_worker(frame: pl.DataFrame) -> _Faults | None:
     """Only a process of our own may hold stand-ins. If it fails, the caller tries without them."""
     for name in _SELDOM_USED:
         sys.modules.setdefault(name, _Deferred(name))
+    sys.modules.setdefault("pyarrow", None)  # type: ignore[arg-type]  # pandas does without it.
     with suppress(Exception):
         return _faults(frame)
     return None

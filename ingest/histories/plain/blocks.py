@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, add_flag
 from shearbase.data_schema.headers import split_unit
@@ -35,9 +37,18 @@ SIMULATED_MARK = "# SIMULATED"
 _WORDY_LINE = re.compile(r'\n([ \t",;]*+[^\d\s",;.+-].*)')
 
 
+def _wordy_lines(text: str) -> list[int]:
+    """The slow search ends where every later line starts with a digit or a minus."""
+    codes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
+    firsts = codes[starts := np.flatnonzero(codes[:-1] == ord("\n")) + 1]
+    others = starts[((firsts < ord("0")) | (firsts > ord("9"))) & (firsts != ord("-"))]
+    end = text.find("\n", others.max(initial=0)) + 1 or len(text)
+    return [found.start() for found in _WORDY_LINE.finditer(text, 0, end)]
+
+
 def _section_starts(text: str) -> list[int]:
     """The lines on which the text that leads to a further header begins, from 0."""
-    wordy = [found.start() for found in _WORDY_LINE.finditer(text)]
+    wordy = _wordy_lines(text)
     if not wordy or text.count("\n", 0, wordy[-1]) - len(wordy) < 2:
         return []
     delimiter, sample = sampled_rows(text)
