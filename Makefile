@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 EDITABLE := --config-settings editable_mode=strict --no-build-isolation --editable
 FOLDERS := analytics dashboard data_schema db ingest service
 
-.PHONY: report test lint demo dashboard collapse benchmarks install install-dev
+.PHONY: report test lint docs demo dashboard collapse benchmarks install install-dev
 
 report: install
 	$(BIN)/shearbase report --out report
@@ -17,6 +17,10 @@ lint: install-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: install-dev
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site . site
 
 dashboard: install
 	$(BIN)/shearbase dashboard

@@ -39,6 +39,7 @@ _UNITS = {"peak_shear_kn_per_m": ("kN/m", "plf"), "peak_load_kn": ("kN", "kip")}
 _CROWD = 200
 _WORDS = re.compile(r"[^\W\d_]+|\d+|['′*+]")
 _PLAIN_NAME = re.compile(r"(?:[^\W\d_]+ )*\d{1,2}(?: [^\W\d_])?|(?:[^\W\d_]+ ?)+")
+_LABELS = {"test", "wall", "specimen", "spec", "sample", "panel", "id", "no"}
 _PAIR = ("program", "program_b")
 _TESTS = ("test_id", "test_id_b")
 
@@ -48,8 +49,8 @@ def _words(text: str) -> list[str]:
 
 
 def _name(program: str, specimen: str) -> str:
-    """`Balh 11C-a` of Balh 2010 is `11c_A`, but `W1-1` is not `W11`."""
-    words, own = _words(specimen), {word for word in _words(program) if len(word) > 1}
+    """`Balh 11C-a` or `Wall 11C-a` of Balh 2010 is `11c_A`, but `W1-1` is not `W11`."""
+    words, own = _words(specimen), {word for word in _words(program) if len(word) > 1} | _LABELS
     while len(words) > 1 and words[0] in own and not (words[0].isdigit() and len(words[0]) < 4):
         del words[0]
     return " ".join(word if word.isdigit() else " ".join(word) for word in words)

@@ -59,6 +59,8 @@ def build_config(shape: type[T], data: dict[str, Any], origin: str) -> T:
                 message = f"unknown key. {offer}"
             elif error["type"] == "missing":
                 message = "this key is required."
+            elif error["type"] == "float_parsing":
+                message = f"{error['input']!r} is not a number. Give a number, or leave it out."
             elif error["type"] == "tuple_type" or error.get("ctx", {}).get("class") == "Sequence":
                 message = 'write a list in brackets, as in [2.5, 3.0] or ["one", "two"].'
             else:

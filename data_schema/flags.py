@@ -280,6 +280,13 @@ class Flag(enum.StrEnum):
         "One direction's peak is under half the other's, so their mean says little",
         "Check the load cell",
     )
+    NOISY_FORCE = (
+        "noisy-force",
+        Stage.REDUCTION,
+        Doubt.PEAK | Doubt.STIFFNESS,
+        "The force scatters by over 2% of its peak, so its largest reading is too high",
+        "Filter the force, and ingest it again",
+    )
     NO_FORCE_ZERO = (
         "no-force-zero",
         Stage.REDUCTION,

@@ -19,6 +19,7 @@ _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d+)?")
 _FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)/(\d+)", re.ASCII)
 _QUANTITY = re.compile(r"([+-]?[\d.,](?:[\d.,/ -]|['’](?=\d{3}))*(?:[eE][+-]?\d+)?)\s*(.*)")
 _FEET_AND_INCHES = re.compile(r"(\d+)\s*(?:'|′|’|ft\.?)[ -]*([\d./ -]+?)\s*(?:\"|″|”|''|in\.?)")
+_ON_CENTRE = re.compile(r"(?<=[^\s/]) *(o[./]? ?c|c/c|on cent(er|re))\.?$", re.IGNORECASE)
 _DIGITS_WITH_MARK = re.compile(r"\d*[.,][\d.,]*\d")
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "⁄": "/"}
@@ -84,15 +85,20 @@ def parse_number(text: str, style: DecimalStyle = "point-only") -> float:
     return value
 
 
+def without_on_centre(text: str) -> str:
+    """Words after a spacing that add nothing to it, as in `6 in. o.c.`."""
+    return _ON_CENTRE.sub("", text.strip())
+
+
 def split_quantity(text: str) -> tuple[str, Unit | None]:
     """`7/16"` becomes ("7/16", inch) and `8'-6"` becomes ("102.0", inch)."""
-    text = text.translate(_TYPOGRAPHY).strip()
+    text = without_on_centre(text.translate(_TYPOGRAPHY))
     if both := _FEET_AND_INCHES.fullmatch(text):
         return repr(12 * int(both[1]) + parse_number(both[2])), require_unit("in")
     match = _QUANTITY.fullmatch(text)
     if match is None or not match[2]:
         return text, None
-    unit = find_unit(re.sub(r"\s*o\.?c\.?$", "", match[2]))
+    unit = find_unit(match[2])
     if unit is None:
         said = "{unit!r} is not a known unit; type a number and a unit alone."
         raise InputError(problem("unit", said, unit=match[2]))

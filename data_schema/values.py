@@ -15,6 +15,7 @@ from shearbase.data_schema.numbers import (
     DecimalStyle,
     parse_number,
     split_quantity,
+    without_on_centre,
 )
 from shearbase.data_schema.trade_names import gauge_mils, screw_number, split_member
 from shearbase.data_schema.units import Unit, require_unit, tidy, unit_symbols
@@ -84,7 +85,8 @@ def named_protocol(text: str) -> str | None:
 
 def split_schedule(text: str) -> tuple[str, str] | None:
     """`6/12` or `4"/12"` as edge and field spacing."""
-    match = _SCHEDULE.fullmatch(text.strip()) or _MIXED_SCHEDULE.fullmatch(text.strip())
+    text = without_on_centre(text)
+    match = _SCHEDULE.fullmatch(text) or _MIXED_SCHEDULE.fullmatch(text)
     if match is None:
         return None
     edge, edge_unit, field, field_unit = match.groups()

@@ -109,11 +109,6 @@ def serve() -> None:
         os._exit(0)  # Unloading the libraries would take up to a second.
 
 
-# A large first frame reserves room for the rest. Else CPython maps and unmaps a block of frames
-# whenever a deep import crosses the end of one, at a page fault each time.
-serve.__code__ = serve.__code__.replace(co_stacksize=70_000)
-
-
 @dataclass
 class _Order(Generic[Task]):
     task: Task

@@ -3,6 +3,7 @@
 A `console` block has commands after `$ `, each followed by its standard output. What a `python`
 block prints is in a `text` block after it. A `bash` block is for commands that print nothing, and
 an `sh` block is not run. A block after `<!-- file: NAME -->` is saved under that name.
+One after `<!-- with messages -->` shows standard error too, without the progress.
 
 To shorten an output, put a line of `...` in place of some of its lines: as many lines as stand
 above and below it are kept. A wide table loses its last columns, and its heading ends in `...`.
@@ -16,21 +17,26 @@ import tempfile
 from contextlib import chdir, redirect_stdout
 from itertools import takewhile
 from pathlib import Path
+from textwrap import fill
 from typing import Any
+from unittest.mock import patch
 
 from click.testing import CliRunner
 
 from shearbase.cli import cli
+from shearbase.cli.terminal import Ticker
 
 DOCS = Path(__file__).resolve().parent
 WIDTH = 110
 LEFT_OUT = "..."
 BLOCK = re.compile(
-    r"(?:<!-- file: (?P<file>\S+) -->\n)?```(?P<language>\w+)\n(?P<text>.*?)```"
+    r"(?:<!-- (?:file: (?P<file>\S+)|(?P<messages>with messages)) -->\n)?"
+    r"```(?P<language>\w+)\n(?P<text>.*?)```"
     r"(?:\n\n```text\n(?P<shown>.*?)```)?",
     re.DOTALL,
 )
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n", re.MULTILINE)
+REDIRECTION = re.compile(r" > ([^\s\"']+)(?: +#.*)?$")
 RULE = re.compile(r"-+(  -+)*")
 TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d")
 
@@ -44,22 +50,26 @@ def pages() -> list[Path]:
     return [p for p in every if re.search("```(console|bash|python)", p.read_text("utf-8"))]
 
 
-def output_of(line: str) -> str:
+def output_of(line: str, has_messages: bool = False) -> str:
     """The exit code must be 0, or the one in a comment such as `# exits with 3`."""
-    command, _, target = line.replace("\\\n", " ").partition(" > ")
+    command, target, *_ = [*REDIRECTION.split(line.replace("\\\n", " ")), ""]
     program, *words = shlex.split(command, comments=True)
     if program == "mkdir":
         Path(*words).mkdir()
         return ""
     if program != "shearbase":
         raise ExampleError(f"Only shearbase and mkdir are run, so put this in an sh block: {line}")
-    result = CliRunner().invoke(cli, words, catch_exceptions=False)
+    with patch.object(Ticker, "__call__"):
+        result = CliRunner().invoke(cli, words, catch_exceptions=False)
     if result.exit_code != int(line.partition("# exits with ")[2][:1] or 0):
         raise ExampleError(f"{line}\nexited with {result.exit_code}:\n{result.output}")
     if target:
-        Path(target.split()[0]).write_text(result.stdout, encoding="utf-8")
+        Path(target).write_text(result.stdout, encoding="utf-8")
         return ""
-    return result.stdout
+    if not has_messages:
+        return result.stdout
+    lines = result.output.replace(str(Path.cwd()), LEFT_OUT).splitlines()
+    return "\n".join(fill(one, WIDTH, subsequent_indent="  ") for one in lines)
 
 
 def narrowed(lines: list[str]) -> list[str]:
@@ -87,12 +97,12 @@ def excerpt(output: str, shown: str) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def console(text: str) -> str:
+def console(text: str, has_messages: bool) -> str:
     before, *parts = COMMAND.split(text)
     if before:
         raise ExampleError(f"A console block starts with `$ `, and this does not:\n{text}")
     return "".join(
-        f"$ {line}\n{excerpt(output_of(line), shown)}"
+        f"$ {line}\n{excerpt(output_of(line, has_messages), shown)}"
         for line, shown in zip(parts[::2], parts[1::2], strict=True)
     )
 
@@ -102,11 +112,11 @@ def with_outputs(page: str) -> str:
     names: dict[str, Any] = {}
 
     def rewritten(block: re.Match[str]) -> str:
-        file, language, text, shown = block.groups(default="")
+        file, messages, language, text, shown = block.groups(default="")
         if file:
             Path(file).write_text(text, encoding="utf-8")
         elif language == "console":
-            return block[0].replace(text, console(text), 1)
+            return block[0].replace(text, console(text, bool(messages)), 1)
         elif language == "python":
             with redirect_stdout(io.StringIO()) as printed:
                 exec(text, names)

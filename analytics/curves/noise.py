@@ -4,6 +4,8 @@ import numpy as np
 
 from shearbase.data_schema.arrays import Floats
 
+# Scatter over this share of the largest value may be a record that holds little but its reversals.
+_ZIGZAG = 0.02
 _SMOOTHING_WIDTHS = (3, 7, 15, 31)
 # The first quartile and the median of |second difference| of white noise, over its deviation.
 _QUARTILE_PER_SIGMA, _MEDIAN_PER_SIGMA = 0.3186 * 6**0.5, 0.6745 * 6**0.5
@@ -37,7 +39,18 @@ def _scatter_about_the_curve(values: Floats, other: Floats) -> float:
 def noise_level(values: Floats, other: Floats) -> float:
     """A sensor's standard deviation. It must show both in time and against the `other` sensor."""
     in_time = scatter_in_time(values)
-    return in_time and min(in_time, _scatter_about_the_curve(values, other))
+    if not in_time or in_time >= _ZIGZAG * np.abs(values).max():
+        return 0.0
+    return min(in_time, _scatter_about_the_curve(values, other))
+
+
+def gross_noise(values: Floats, other: Floats) -> float:
+    """Scatter as large as a zigzag, where the `other` sensor shows that the record is none."""
+    least = _ZIGZAG * np.abs(values).max()
+    if scatter_in_time(values) < least or scatter_in_time(other) >= _ZIGZAG * np.abs(other).max():
+        return 0.0
+    scatter = _scatter_about_the_curve(values, other)
+    return scatter if least <= scatter < np.inf else 0.0
 
 
 def scatter_in_time(values: Floats) -> float:
@@ -59,8 +72,7 @@ def scatter_in_time(values: Floats) -> float:
         np.partition(sample, half)[half] / _MEDIAN_PER_SIGMA,
         2 * np.partition(moving, quarter)[quarter] / _QUARTILE_PER_SIGMA,
     )
-    # Anything larger is the zigzag of a record that holds little but its reversals.
-    return float(sigma) if sigma < 0.02 * np.abs(values).max() else 0.0
+    return float(sigma)
 
 
 def smoothed(values: Floats, sigma: float) -> Floats:

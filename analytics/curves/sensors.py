@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from shearbase.analytics.curves.noise import gross_noise
 from shearbase.data_schema.arrays import Floats
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.flags import Flag, Flags
@@ -115,6 +116,8 @@ def doubt_sensors(displacement: Floats, force: Floats, noise: float, flags: Flag
         _doubt_leaps(displacement, force, flags)
         _doubt_slip(displacement, force, flags)
     _doubt_ranges(displacement, force, noise, flags)
+    if scatter := gross_noise(force, displacement):
+        flags[Flag.NOISY_FORCE] = worded("the force scatters by {f:.2g kN}", f=scatter)
 
 
 def require_order_of_time(displacement: Floats, force: Floats) -> None:

@@ -86,9 +86,30 @@ def _unlikeness(traced: Traced, fraction: float) -> float:
     return float(np.log(max(found) / min(found)))
 
 
+def _from_zero_in_noise(traced: Traced, fraction: float) -> Traced | None:
+    """One noisy reading cannot show a false zero, but the middle of the first small loops can."""
+    d, f, noise = traced.curve.displacement, traced.curve.force, traced.curve.noise
+    elastic = min(elastic_displacement(*one, fraction) for one in traced.envelopes.values())
+    if len(traced.envelopes) < 2 or noise < _HARMLESS_NOISE * elastic:
+        return None
+    peak = np.abs(f).max()
+    small = slice(1, int(np.argmax(np.abs(f) > fraction * peak)))
+    if not len(f[small]) or min(f[small].max(), -f[small].min()) < 0.05 * peak:
+        return None
+    zero = float(np.polyfit(f[small], d[small], 1)[1])
+    if abs(zero) > 2 * TOLERANCE * elastic:
+        with suppress(InputError):
+            moved = trace(Curve(np.append(0, d[1:] - zero), f, noise))
+            if len(moved.envelopes) == 2 and _unlikeness(moved, fraction) < np.log(1.25):
+                return moved
+    return None
+
+
 def from_true_zero(traced: Traced, fraction: float) -> Traced | None:
     """Counted from where the first loading starts, if that makes unlike directions agree."""
     curve, before = traced.curve, _unlikeness(traced, fraction)
+    if moved := _from_zero_in_noise(traced, fraction):
+        return moved
     if traced.loading == "envelope" or before < np.log(1.25) or not (zero := loading_zero(curve)):
         return None
     # What came before the loading was logged about the false zero.
@@ -102,10 +123,18 @@ def from_true_zero(traced: Traced, fraction: float) -> Traced | None:
 
 
 def _leaps_from_its_zero(traced: Traced, elastic: float) -> float | None:
-    """With one direction, a first step that takes up no load may be slack or a false zero."""
-    steps, zero = np.abs(np.diff(traced.curve.displacement[:12])), loading_zero(traced.curve)
-    is_leap = len(steps) > 3 and steps[0] > 2 * steps[1:].max() + 4 * traced.curve.noise
-    return zero if is_leap and zero and abs(zero) > TOLERANCE * elastic else None
+    """With one direction, a first step that takes up no load may be slack or a false zero.
+
+    Noise hides one step. The steady travel that follows it then points back to the same place.
+    """
+    d, size, noise = traced.curve.displacement, np.abs(traced.curve.force), traced.curve.noise
+    if not (zero := loading_zero(traced.curve)) or abs(zero) <= TOLERANCE * elastic:
+        return None
+    steps = np.abs(np.diff(d[:12]))
+    is_leap = len(steps) > 3 and steps[0] > 2 * steps[1:].max() + 4 * noise
+    if noise and (end := int(np.argmax(size > 0.25 * size.max()))) > 8:
+        is_leap |= 0.5 < np.polyfit(np.arange(1, end), d[1:end], 1)[1] / zero < 2
+    return zero if is_leap else None
 
 
 def _between_directions(traced: Traced, fraction: float) -> Iterator[Text]:

@@ -68,14 +68,14 @@ def require_horizontal(name: str, component: str, text: str) -> None:
     header = "\n".join(head)
     if not re.search(r"\d\S*\s.*\d.*\s.*\d", text[-300:], re.DOTALL) and len(text) < 100_000:
         raise NoRecordError("no numbers")
-    is_upward = _VERTICAL_NAME.search(component) or _VERTICAL_KEY.search(header)
-    if is_upward or (len(head) > 2 and _VERTICAL_AT2.search(head[1])):
-        raise NoRecordError(VERTICAL)
     is_integrated = _INTEGRATED.search(header) or _INTEGRATED.search(name)
     if name.lower().endswith((".vt2", ".dt2")) or (
         is_integrated and not _ACCELERATION.search(header)
     ):
         raise NoRecordError(INTEGRATED)
+    is_upward = _VERTICAL_NAME.search(component) or _VERTICAL_KEY.search(header)
+    if is_upward or (len(head) > 2 and _VERTICAL_AT2.search(head[1])):
+        raise NoRecordError(VERTICAL)
 
 
 def _title(channel: Channel) -> str:

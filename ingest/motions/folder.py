@@ -12,6 +12,7 @@ from shearbase.data_schema.fields import spelling_key
 from shearbase.data_schema.limits import MOTION_POINTS
 from shearbase.data_schema.numbers import decimal_style, parse_number
 from shearbase.data_schema.wording import worded
+from shearbase.ingest.histories.reading import with_name
 from shearbase.ingest.motions.files import LIST, NoRecordError, accelerations_in, require_horizontal
 from shearbase.ingest.motions.record import Record, copies_among, require_factors
 from shearbase.ingest.tables.grid import read_grid
@@ -154,7 +155,7 @@ def read_records(
         try:
             found, file = _read(entry), entry.path.relative_to(folder).as_posix()
         except InputError as error:
-            raise InputError(f"{entry.place}: " + error.message) from None
+            raise with_name(error, entry.place) from None
         if isinstance(found, Record):
             read.append((file, found))
         else:

@@ -19,6 +19,7 @@ from shearbase.data_schema.tables import SCHEMAS
 from shearbase.data_schema.wording import Command, Setting, worded
 from shearbase.data_schema.workers import require_jobs
 from shearbase.db.snapshot import Snapshot, all_manifests, open_snapshot
+from shearbase.output.notebook import as_html
 from shearbase.results.result import Result
 from shearbase.results.selected import Filters, Source, source_of
 
@@ -48,6 +49,11 @@ class Database:
     def __repr__(self) -> str:
         where = f"{self.path}, snapshot {self.snapshot}" if self.path else "bundled"
         return f"<Database {where}: {self._snapshot.manifest.tests} tests>"
+
+    def _repr_html_(self) -> str:
+        every = self.select(include_simulated=True)
+        programs = every.tests.group_by("program", "system", "origin").len("tests")
+        return as_html(programs.sort(pl.all()), every.notes, title=repr(self)[1:-1])
 
     @property
     def path(self) -> Path | None:

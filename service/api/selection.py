@@ -15,6 +15,7 @@ from shearbase.data_schema.errors import InputError, require_choice
 from shearbase.data_schema.tables import SCHEMAS
 from shearbase.data_schema.wording import worded
 from shearbase.db.snapshot import Snapshot, withdrawn_tests
+from shearbase.output.notebook import as_html
 from shearbase.results.ratios import Ratios
 from shearbase.results.result import Result
 from shearbase.results.selected import Filters, Selected, Source
@@ -29,6 +30,12 @@ if TYPE_CHECKING:
     from shearbase.results.qualification import Qualification
     from shearbase.results.reduction import Reduction
 
+_AT_A_GLANCE = (
+    "origin", "system", "protocol", "height_mm", "length_mm", "sheathing_material",
+    "sheathing_nominal_thickness_mm", "framing_mils", "screw_size", "edge_spacing_mm",
+    "peak_load_kn",
+)  # fmt: skip
+
 
 class Selection:
     """Get one from `Database.select`. `tests` has one row a test."""
@@ -42,6 +49,10 @@ class Selection:
     def __repr__(self) -> str:
         where = " and ".join(self.provenance["where"]) or "no filter"
         return f"<Selection of {len(self)} tests: {where}>"
+
+    def _repr_html_(self) -> str:
+        filled = [name for name in _AT_A_GLANCE if self.tests[name].null_count() < len(self)]
+        return as_html(self.tests.select("test_id", *filled), self.notes, title=repr(self)[1:-1])
 
     @property
     def tests(self) -> pl.DataFrame:
@@ -200,6 +211,10 @@ class Matched:
 
     def __repr__(self) -> str:
         return f"<Matched to {self.model.name}: n = {self.ratios.height}>"
+
+    def _repr_html_(self) -> str:
+        details = self.details()
+        return as_html(details.table, details.notes, title=repr(self)[1:-1])
 
     @property
     def model(self) -> StrengthModel:

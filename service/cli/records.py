@@ -79,13 +79,16 @@ def template(path: Path, **options: Any) -> None:
 @shared.number("--tests", "How many; 700 unless given.", int)
 @shared.number("--seed", "0 unless given.", int)
 @shared.number("--monotonic-share", "0.25 unless given.")
+@click.option(
+    "--laboratory", is_flag=True, help="As a laboratory would list them, with one slip to mend."
+)
 @shared.no_database
 def simulate(out: Path, **options: Any) -> None:
     """Write a collection of made-up tests, for demonstrations and benchmarks.
 
     Example: shearbase simulate --tests 50 --seed 1 --out simulated
     """
-    arguments = shared.given(options, "tests seed monotonic_share")
+    arguments = shared.given(options, "tests seed monotonic_share laboratory")
     say(
         f"Wrote {shearbase.simulate(out, progress=Ticker(), **arguments)}. SIMULATED DATA: "
         "these tests are not real."

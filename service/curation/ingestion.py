@@ -36,6 +36,7 @@ from shearbase.ingest.tables.merge import changed_fields, merged_record
 from shearbase.ingest.tables.reading import Table
 from shearbase.ingest.tables.starter import describe_columns, starter_mapping
 from shearbase.ingest.tables.validation import validating
+from shearbase.output.notebook import as_html
 from shearbase.results.doubt import ACCEPTED, REPEAT, SOUND, VERDICTS, judge
 from shearbase.results.repeated import repeat_notes, suspect_warnings
 from shearbase.results.selected import Source, source_of
@@ -76,6 +77,9 @@ class IngestReport:
 
     def __repr__(self) -> str:
         return f"<{self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self.tests, (*map(str, self.problems), *self.notes), title=self.summary)
 
 
 def _outdates_a_decision(outcomes: list[Record]) -> pl.Expr:

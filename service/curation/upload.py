@@ -19,6 +19,7 @@ from shearbase.data_schema.limits import MAX_UNPACKED_BYTES, MAX_UNPACKED_FILES
 from shearbase.ingest.tables.finding import files_below, is_clutter
 from shearbase.ingest.text_file import read_bytes
 
+_ENCRYPTED = 0x1
 _UNREADABLE = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
     *(RuntimeError, NotImplementedError, EOFError, OSError, ValueError),
@@ -47,11 +48,11 @@ class _Unpacker:
     def __init__(self, folder: Path) -> None:
         self._folder, self._bytes, self._files = folder, 0, 0
 
-    def _admit(self, sizes: list[int]) -> None:
+    def _admit(self, name: str, sizes: list[int]) -> None:
         self._bytes, self._files = self._bytes + sum(sizes), self._files + len(sizes)
         if self._bytes > MAX_UNPACKED_BYTES or self._files > MAX_UNPACKED_FILES:
             raise InputError(
-                f"The upload is over the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB or "
+                f"{name} takes the import over the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB or "
                 f"{MAX_UNPACKED_FILES:,} files, unpacked. Import it in parts."
             )
 
@@ -65,15 +66,17 @@ class _Unpacker:
 
     def add(self, name: str, content: bytes) -> None:
         if path := _place(self._folder, name):
-            self._admit([len(content)])
+            self._admit(name, [len(content)])
             self._write(path, io.BytesIO(content))
 
-    def unzip(self, content: bytes, beside: list[bytes]) -> None:
+    def unzip(self, name: str, content: bytes, beside: list[bytes]) -> None:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             named = zip(archive.infolist(), member_names(archive, beside), strict=True)
-            places = [(one, path) for one, name in named if (path := _place(self._folder, name))]
-            self._admit([member.file_size for member, _ in places])
+            places = [(one, path) for one, own in named if (path := _place(self._folder, own))]
+            self._admit(name, [member.file_size for member, _ in places])
             for member, path in places:
+                if member.flag_bits & _ENCRYPTED:
+                    raise InputError(f"{name} is encrypted. Zip it again, with no password.")
                 with archive.open(member) as source:
                     self._write(path, source)
 
@@ -87,7 +90,7 @@ def unpack(
     for name, content in files:
         try:
             if is_zip(name):
-                unpacker.unzip(content, beside)
+                unpacker.unzip(name, content, beside)
             else:
                 unpacker.add(name, content)
         except InputError:

@@ -1,6 +1,7 @@
 """A made-up collection of tests, marked simulated in the workbook and in every file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import count, cycle, islice
 from pathlib import Path
 from typing import Any
 
@@ -74,17 +75,91 @@ def _write_history(
     write_whole(path, f"{SIMULATED_MARK} by shearbase: this is not a real test\n{text}")
 
 
+def _backbone(generator: np.random.Generator, peak_kn: float, stiffer: float = 1) -> Backbone:
+    return Backbone(
+        peak_kn * generator.lognormal(0, 0.09),
+        _HEIGHT_MM * generator.uniform(0.014, 0.026),
+        generator.uniform(3, 5.5) * stiffer,
+        generator.uniform(0.45, 0.9),
+    )
+
+
+def _entries(*models: str) -> list[Entry]:
+    tables = (table_of(find_model(name)) for name in models)
+    return [entry for table in tables if table for entry in table.entries]
+
+
+def _collection(
+    folder: Path, generator: np.random.Generator, seed: int, monotonic_share: float
+) -> Iterator[Record]:
+    """Three systems, under the database's own field names."""
+    bias = dict(zip(_PROGRAMS, generator.lognormal(0.14, 0.05, len(_PROGRAMS)), strict=True))
+    entries = _entries("s400-us", "s400-canada")
+    systems = ("wood-panel", "steel-sheet", "strap-braced", "steel-sheet", "wood-panel")
+    for number, system in enumerate(cycle(systems), 1):
+        own = [entry for entry in entries if entry.row.system == system]
+        wall, shear = (
+            _sheathed_wall(generator, _pick(generator, *own)) if own else _strap_wall(generator)
+        )
+        program, is_cyclic = _pick(generator, *_PROGRAMS), generator.random() >= monotonic_share
+        mean = shear * wall["length_mm"] / 1000 * bias[program]
+        backbone = _backbone(generator, mean, 1 if own else 1.6)
+        specimen = f"SIM{seed}-{number:04d}"
+        file = f"histories/{specimen}.txt"
+        _write_history(folder / file, generator, backbone, is_cyclic)
+        truth = backbone.true_values()
+        yield (
+            {"origin": "simulated", "program": f"Simulated {program}", "specimen": specimen}
+            | {"history_file": file, "protocol": "CUREE" if is_cyclic else "monotonic"}
+            | {"height_mm": _HEIGHT_MM, **wall}
+            | {f"{EXTRA_PREFIX}true_{name}": round(truth[name], 4) for name in _TRUTHS}
+        )
+
+
+def _laboratory(
+    folder: Path, generator: np.random.Generator, monotonic_share: float
+) -> Iterator[Record]:
+    """Steel sheet walls as a US laboratory would list them, with one slip in the third row."""
+    programs = cycle(zip(_PROGRAMS[:6], generator.lognormal(0.14, 0.05, 6), strict=True))
+    entries = cycle(one for one in _entries("s400-us") if one.row.system == "steel-sheet")
+    for number, entry, (program, bias) in zip(count(1), entries, programs):
+        wall, shear = _sheathed_wall(generator, entry)
+        backbone = _backbone(generator, shear * wall["length_mm"] / 1000 * bias)
+        specimen, is_cyclic = f"SW-{number:02d}", generator.random() >= monotonic_share
+        _write_history(folder / "histories" / f"{specimen}.txt", generator, backbone, is_cyclic)
+        sheet_in = wall["sheathing_nominal_thickness_mm"] / 25.4
+        yield {
+            "Origin": "simulated",
+            "Program": f"Lab {program}",
+            "Specimen": specimen,
+            "System": "steel sheet",
+            "Protocol": "CUREE" if is_cyclic else "monotonic",
+            "Height (ft)": 8,
+            "Length (ft)": round(wall["length_mm"] / 304.8),
+            "Sheathing (mil)": round(1000 * sheet_in),
+            "Measured sheathing thickness (in)": round(1.05 * sheet_in, 4),
+            "Sheathing Fu (ksi)": round(generator.uniform(48, 52), 1),
+            "Stud (mil)": wall["framing_mils"],
+            "Screw": f"#{wall['screw_size']}",
+            "Edge spacing (in)": 24 if number == 3 else round(wall["edge_spacing_mm"] / 25.4),
+            "Blocking": "yes" if wall["blocking"] else "no",
+        }
+
+
 def simulate(
     out: str | Path,
     *,
     tests: int = 700,
     seed: int = 0,
     monotonic_share: float = 0.25,
+    laboratory: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Path:
     """Write `out/tests.xlsx` and a history for each test, and return the workbook's path.
 
     Strengths scatter about the code's values; the `true_` columns hold each backbone's own.
+    `laboratory` writes the tutorial's kind of table instead: steel sheet walls under everyday
+    headers in US units, with one mistyped screw spacing.
     """
     require_between(worded("{@tests}"), tests, 1, MAX_TESTS)
     require_between(worded("{@seed}"), seed, 0, 2**32)
@@ -96,41 +171,16 @@ def simulate(
         )
     (workbook.parent / "histories").mkdir(parents=True, exist_ok=True)
     generator = np.random.default_rng(seed)
-    bias = dict(zip(_PROGRAMS, generator.lognormal(0.14, 0.05, len(_PROGRAMS)), strict=True))
-    tables = [table_of(find_model(name)) for name in ("s400-us", "s400-canada")]
-    entries = [entry for table in tables if table for entry in table.entries]
+    walls = (
+        _laboratory(workbook.parent, generator, monotonic_share)
+        if laboratory
+        else _collection(workbook.parent, generator, seed, monotonic_share)
+    )
     rows = []
-    for index in range(tests):
-        system = ("wood-panel", "steel-sheet", "strap-braced", "steel-sheet", "wood-panel")[
-            index % 5
-        ]
-        own = [entry for entry in entries if entry.row.system == system]
-        wall, shear = (
-            _sheathed_wall(generator, _pick(generator, *own)) if own else _strap_wall(generator)
-        )
-        program, is_cyclic = _pick(generator, *_PROGRAMS), generator.random() >= monotonic_share
-        backbone = Backbone(
-            shear * wall["length_mm"] / 1000 * bias[program] * generator.lognormal(0, 0.09),
-            _HEIGHT_MM * generator.uniform(0.014, 0.026),
-            generator.uniform(3, 5.5) * (1 if own else 1.6),
-            generator.uniform(0.45, 0.9),
-        )
-        specimen = f"SIM{seed}-{index + 1:04d}"
-        file = f"histories/{specimen}.txt"
-        _write_history(workbook.parent / file, generator, backbone, is_cyclic)
-        truth = backbone.true_values()
-        rows.append(
-            {
-                "origin": "simulated",
-                "program": f"Simulated {program}",
-                "specimen": specimen,
-                "history_file": file,
-            }
-            | {"protocol": "CUREE" if is_cyclic else "monotonic", "height_mm": _HEIGHT_MM, **wall}
-            | {f"{EXTRA_PREFIX}true_{name}": round(truth[name], 4) for name in _TRUTHS}
-        )
+    for done, row in enumerate(islice(walls, tests), 1):
+        rows.append(row)
         if progress:
-            progress(counting("Simulated {done:,} of {total:,} tests", done=index + 1, total=tests))
+            progress(counting("Simulated {done:,} of {total:,} tests", done=done, total=tests))
     write_whole(
         workbook, to_xlsx({"simulated tests": pl.DataFrame(rows, infer_schema_length=None)})
     )

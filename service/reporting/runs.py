@@ -16,6 +16,7 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import silent, warning
 from shearbase.data_schema.wording import worded
 from shearbase.output.formatting import plain
+from shearbase.output.notebook import as_html
 from shearbase.reporting import archive
 from shearbase.reporting.alerts import find_alerts, mark_unsent, refusals_to_alert, send_unsent
 from shearbase.reporting.cases import case_results, filter_warnings, published_results
@@ -50,6 +51,10 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run {self.results['record']['run']} in {self.folder}>"
+
+    def _repr_html_(self) -> str:
+        notes = (*self.alerts, *self.messages, *self.changes)
+        return as_html(self.headline_or_printed, notes, title=repr(self)[1:-1])
 
     @property
     def headline(self) -> pl.DataFrame:

@@ -91,6 +91,14 @@ def design_warnings(found: Design) -> Iterator[str]:
             '{name} is designed to Canadian rules, with an Rd like a US R. Is its standard "{us}"?'
         )
         yield warn("likely-us", said, us=US)
+    if not code.snow_share and any(storey.snow_kpa for storey in building.storey):
+        said = (
+            "the seismic weight of {name} leaves out its snow. Where the standard counts a part "
+            "of it, set snow_share under [code]."
+        )
+        yield warn("snow-left-out", said)
+    if (building.sd1 or 0) > (building.sds or 0):
+        yield warn("odd-spectrum", "the SD1 of {name} is above its SDS. Are they swapped?")
     first, *_, last = building.spectrum.periods_s if building.spectrum else (0, math.inf)
     if first > 0.2 or last < max(found.period, 2):
         said = (
@@ -121,7 +129,9 @@ def standard_note(building: Building) -> str:
     factors |= {"Ie": building.r and building.ie, "SDS": building.sds, "SD1": building.sd1}
     return note(
         "standard",
-        "{name}: {factors}, {phi} = {value:g}, by {title}. An intensity of 1 is {intensity}.",
+        "{name}: {factors}, {phi} = {value:g}, by {title}. An intensity of 1 is {intensity}."
+        + (" Its shape factor is that of category {category}." if building.sds else ""),
+        category=building.category,
         name=building.name,
         factors=", ".join(f"{name} = {value:g}" for name, value in factors.items() if value),
         value=building.phi,

@@ -1,12 +1,13 @@
 """A building with every wall's spring and strength at hand, and what a reader must know of them."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from shearbase.analytics.buildings.description import Building, Wall, load_building
-from shearbase.analytics.buildings.springs import keeps_strength, peak_force
+from shearbase.analytics.buildings.springs import backbone, keeps_strength, peak_force
 from shearbase.analytics.hysteresis.stewart import UNCONFIRMED, Stewart
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import note, warning
@@ -14,6 +15,10 @@ from shearbase.results.fits import Fits
 
 # For a test's id and a hysteresis model: the test's fields, and its fit.
 FitTest = Callable[[str, str], tuple[dict[str, Any], Fits]]
+# A spring should have lost its strength by this multiple of the drift at which its tests failed.
+_WELL_PAST = 1.25
+# No wall peaks at so small a drift, but a spring that is typed in inches seems to.
+_LEAST_PEAK_DRIFT = 0.002
 
 
 @dataclass(frozen=True)
@@ -27,22 +32,24 @@ class Loaded:
 
     def spring_notes(self, drift_limit_pct: float) -> Iterator[str]:
         for key, wall in self.building.wall.items():
-            if not keeps_strength(wall.law, wall.height_mm * drift_limit_pct / 100):
-                continue
-            if wall.failure_drift_pct is None:
+            failure = wall.failure_drift_pct
+            drifts = (drift_limit_pct, min(drift_limit_pct, _WELL_PAST * (failure or math.inf)))
+            kept = [one for one in drifts if keeps_strength(wall.law, wall.height_mm * one / 100)]
+            if kept and failure is None:
                 said = (
                     "the spring of wall {key} keeps its strength up to a drift of {limit:g}%, and "
                     "nothing shows that the wall does. Give its failure_drift_pct."
                 )
                 yield warning("unknown-failure", said, key=key, limit=drift_limit_pct)
-            elif wall.failure_drift_pct < drift_limit_pct:
+            elif kept and failure and failure < drift_limit_pct:
                 yield warning(
                     "past-failure",
                     "{test} failed or ended at a drift of {drift:.2f}%, and its spring keeps its "
-                    "strength up to {limit:g}%, which is unsafe. Lower the drift limit.",
+                    "strength up to {limit:.3g}%{more}, which is unsafe. Lower the drift limit.",
                     test=self.names[key],
-                    drift=wall.failure_drift_pct,
-                    limit=drift_limit_pct,
+                    drift=failure,
+                    limit=kept[0],
+                    more=" or more" if kept[0] < drift_limit_pct else "",
                 )
         if any(wall.spring for wall in self.building.wall.values()):
             yield note("stewart", f"Stewart springs lose no strength. {UNCONFIRMED}")
@@ -97,6 +104,11 @@ def load(name: str | Path, fit_test: FitTest) -> Loaded:
                 raise InputError(f"{name}: wall.{key}.test: " + error.message) from None
             notes.append(said)
             origin = "simulated" if test["origin"] == "simulated" else origin
+        moves, forces = backbone(walls[key].law)
+        drift = moves[forces[:-1].argmax()] / walls[key].height_mm
+        if wall.pinching4 and drift < _LEAST_PEAK_DRIFT:
+            said = "the spring of wall {key} peaks at a drift of {drift:.2%}. Is it in kN and mm?"
+            notes.append(warning("odd-spring", said, key=key, drift=drift))
         if key in designed and (strength := walls[key].strength_kn_per_m):
             share = peak_force(walls[key].law) * 1000 / walls[key].length_mm / strength
             if not 0.9 < share < 2.5:

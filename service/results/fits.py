@@ -24,7 +24,8 @@ from shearbase.data_schema.workers import count_workers, in_order, require_jobs
 from shearbase.data_schema.writing import require_vacant, whole_folder
 from shearbase.output import opensees
 from shearbase.output.charts import fits as charts
-from shearbase.output.charts.style import save
+from shearbase.output.charts.style import Chart, save
+from shearbase.output.notebook import as_html
 from shearbase.results.doubt import EXCLUDED, LEFT_OUT, doubting
 from shearbase.results.reduction import SIMULATED_RECORD, read_history
 from shearbase.results.result import Result
@@ -47,6 +48,9 @@ class _Test(NamedTuple):
     displacement: Floats
     force: Floats
     flags: Flags
+
+
+_MOST_DRAWN = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -87,11 +91,19 @@ class Fits(Result):
             self._citations.get(test_id, ""),
         ]
 
+    def _chart(self, test_id: str, units: str) -> Chart:
+        drawn = charts.loops_and_energy(self.history(test_id), self.springs[test_id], units)
+        return charts.side_by_side(drawn, self._about(test_id)[0])
+
+    def _repr_html_(self) -> str:
+        drawn = [self._chart(test_id, "si") for test_id in list(self._fitted)[:_MOST_DRAWN]]
+        rest = [f"The first {len(drawn)} of {len(self._fitted)} fits are drawn."]
+        notes = (*self.notes, *(rest if len(drawn) < len(self._fitted) else ()))
+        return as_html(self.table, notes, charts=drawn)
+
     def save_plot(self, path: str | Path, test_id: str | None = None, *, units: str = "si") -> None:
         """The test over the model, and their cumulative energies, as .png, .svg or .pdf."""
-        spring = self.springs[self._only(test_id)]
-        drawn = charts.loops_and_energy(self.history(test_id), spring, units)
-        save(charts.side_by_side(drawn, self._about(self._only(test_id))[0]), Path(path))
+        save(self._chart(self._only(test_id), units), Path(path))
 
     def scripts(self, test_id: str | None = None, *, units: str = "kN-mm") -> dict[str, str]:
         """For OpenSees, keyed `.tcl` and `.py`."""

@@ -26,7 +26,8 @@ from shearbase.ingest.histories.records import usable_blocks
 from shearbase.ingest.mapping import HistoryFormat
 from shearbase.ingest.text_file import read_bytes
 from shearbase.output.charts import curves
-from shearbase.output.charts.style import save
+from shearbase.output.charts.style import Chart, save
+from shearbase.output.notebook import as_html
 
 SIMULATED_RECORD = note("simulated", "SIMULATED DATA: this record is not real.")
 
@@ -45,11 +46,17 @@ class Reduction:
     def __repr__(self) -> str:
         return "\n".join((str(self.table), *self.notes))
 
-    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
-        """Loops, envelope and EEEP curve as .png, .svg or .pdf."""
+    def _repr_html_(self) -> str:
+        return as_html(self.table, self.notes, charts=[self._chart("si")])
+
+    def _chart(self, units: str) -> Chart:
         chart = curves.hysteresis(self.curve, self.envelope, self.table, units, height=400)
         is_simulated = "origin" in self.table.columns
-        save(chart | ({"title": "SIMULATED DATA"} if is_simulated else {}), Path(path))
+        return chart | ({"title": "SIMULATED DATA"} if is_simulated else {})
+
+    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
+        """Loops, envelope and EEEP curve as .png, .svg or .pdf."""
+        save(self._chart(units), Path(path))
 
 
 def _content(file: str | Path | bytes) -> tuple[bytes, str]:

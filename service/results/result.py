@@ -8,6 +8,7 @@ import polars as pl
 
 from shearbase.data_schema.messages import as_message
 from shearbase.data_schema.wording import Phrases
+from shearbase.output.notebook import as_html
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,3 +28,6 @@ class Result:
 
     def __repr__(self) -> str:
         return "\n".join((str(self.table), *self.notes))
+
+    def _repr_html_(self) -> str:
+        return as_html(self.table, self.notes)

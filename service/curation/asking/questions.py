@@ -82,8 +82,8 @@ def unknown_descriptions(table: Table, walls: Walls, known: Collection[str]) -> 
             continue
         usual = [""] if "" in kinds else [text for text, _ in kinds.most_common(_MOST_PLAIN)]
         yield question(
-            f"Column {header!r} ({examples(column, plain)}) differs between walls, and is not "
-            "understood, so they all count as plain ones. Does it describe how they are built?",
+            f"Column {header!r} ({examples(column, plain)}) differs between walls that count as "
+            "plain ones, and is not understood. Does it describe how they are built?",
             Answer(f"{header!r} changes nothing", {"confirmed": [header]}),
             *(
                 Answer(

@@ -94,15 +94,20 @@ def to_svg(chart: Chart, width: int = 330) -> str:
     return vl_convert.vegalite_to_svg(_for_print(chart, width), allowed_base_urls=[])
 
 
+def to_png(chart: Chart) -> bytes:
+    import vl_convert
+
+    return vl_convert.vegalite_to_png(_for_print(chart, 640), scale=2, allowed_base_urls=[])
+
+
 def save(chart: Chart, path: Path) -> None:
     import vl_convert
 
-    printable = _for_print(chart, 640)
     if path.suffix.lower() == ".svg":
         write_whole(path, to_svg(chart, 640))
     elif path.suffix.lower() == ".png":
-        write_whole(path, vl_convert.vegalite_to_png(printable, scale=2, allowed_base_urls=[]))
+        write_whole(path, to_png(chart))
     elif path.suffix.lower() == ".pdf":
-        write_whole(path, vl_convert.vegalite_to_pdf(printable, allowed_base_urls=[]))
+        write_whole(path, vl_convert.vegalite_to_pdf(_for_print(chart, 640), allowed_base_urls=[]))
     else:
         raise InputError(f"Cannot save a plot as {path.name}. End its name in .png, .svg or .pdf.")

@@ -129,6 +129,6 @@ def test_a_gap_stays_a_gap():
 
 
 def test_too_many_points_are_refused(monkeypatch):
-    monkeypatch.setattr(reading, "MAX_HISTORY_POINTS", 100)
+    monkeypatch.setattr(reading, "POINTS", reading.POINTS._replace(most=100))
     with pytest.raises(InputError, match="limit"):
         read(CLEAN)
