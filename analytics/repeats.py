@@ -10,6 +10,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Container
+from itertools import groupby, product
 
 import polars as pl
 
@@ -188,13 +189,27 @@ def _by_name(tests: pl.DataFrame, alike: pl.DataFrame) -> pl.DataFrame:
 
 
 def _one_to_one(pairs: pl.DataFrame) -> pl.DataFrame:
-    """In each two programs, a test takes the nearest one that is still free."""
+    """A test takes its nearest twin in each program, and of equally near ones that with no twin.
+
+    No chain of twins may join two tests of one program, unless they are a pair themselves.
+    """
+    pairs = pairs.sort(pl.col("gap") >= 0, "is_unlike", "gap", *_TESTS)
+    rows = pairs.select(*_TESTS, *_PAIR, "gap").with_row_index().rows()
+    copies: dict[str, set[tuple[str, str]]] = {}
     taken: set[tuple[str, str]] = set()
-    kept, pairs = [], pairs.sort(pl.col("gap") >= 0, "is_unlike", "gap", *_TESTS)
-    for a, b, program, program_b in pairs.select(*_TESTS, *_PAIR).iter_rows():
-        kept.append(not taken & (ends := {(a, program_b), (b, program)}))
-        taken |= ends if kept[-1] else set()
-    return pairs.filter(pl.Series(kept, dtype=pl.Boolean))
+    kept = set()
+    for _, equally_near in groupby(rows, key=lambda row: row[-1]):
+        for may_have_twin, (at, a, b, program, program_b, _) in product((0, 1), equally_near):
+            ends = {(a, program_b), (b, program)}
+            if taken & ends or (not may_have_twin and (a in copies or b in copies)):
+                continue
+            ours, theirs = copies.get(a, {(a, program)}), copies.get(b, {(b, program_b)})
+            shared = {one for _, one in ours} & {one for _, one in theirs}
+            if ours is theirs or program == program_b or not shared:
+                kept.add(at)
+                taken |= ends
+                copies |= dict.fromkeys((test for test, _ in ours | theirs), ours | theirs)
+    return pairs[sorted(kept)]
 
 
 def _near(tests: pl.DataFrame, alike: pl.DataFrame) -> pl.DataFrame:

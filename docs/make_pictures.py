@@ -56,7 +56,9 @@ def eeep_sketch(reduction: shearbase.Reduction) -> Chart:
         label(*marked[0], "0.4 of the peak, which sets the slope Ke", dx=9),
         label(at_peak, peak, "Peak load", dy=-13, align="center"),
         label(at_failure, 0.8 * peak, "0.8 of the peak: failure, du", dx=-9, dy=9, align="right"),
-        label(at_yield, yielding, "EEEP curve, at Py", dx=-20, dy=-9, color=PALETTE[5]),
+        label(
+            at_yield, yielding, "EEEP curve, at Py", dx=-6, dy=-4, align="right", color=PALETTE[5]
+        ),
         label(0.65 * at_peak, peak, "Envelope", dy=-2, align="right", color=PALETTE[0]),
         height=340,
     ) | {"title": "One direction of a simulated cyclic test"}
@@ -98,7 +100,7 @@ def follow_the_tutorial(images: Path) -> None:
         page.set_input_files("input[type=file]", [lab / "tests.xlsx", *lab.glob("histories/*")])
         expect(page.get_by_text("24 of 24 tests have a history")).to_be_visible()
         settled(page, "4. Store")
-        page.set_viewport_size({"width": 1280, "height": 1150})
+        page.set_viewport_size({"width": 1280, "height": 1330})
         page.get_by_role("heading", name="4. Store").evaluate("one => one.scrollIntoView()")
         shoot(page, images / "tutorial-import.png")
         page.set_viewport_size({"width": 1280, "height": 860})

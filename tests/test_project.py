@@ -13,7 +13,7 @@ from shearbase.cli import cli
 from shearbase.data_schema.flags import Flag
 from support import FOLDERS, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_generated_pages_are_current():

@@ -1,5 +1,6 @@
 """Newmark's average acceleration method with Newton's iterations, compiled. kN, mm and s."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,7 +41,8 @@ def at_rest(stick: Stick, damping: float, drift_limit: float) -> Model:
     storeys["tangent"], storeys["damper"] = stick.stiffnesses, on_stiffness * stick.stiffnesses
     storeys["limit"] = drift_limit * stick.wall_heights
     storeys["steepest"] = [sum(map(unloading_stiffness, own)) for own in stick.springs]
-    stewarts, pinchings = [], []
+    stewarts: list[Sequence[float]] = []
+    pinchings: list[Sequence[float]] = []
     for at, own in enumerate(stick.springs):
         storeys["stewarts_from"][at], storeys["pinchings_from"][at] = len(stewarts), len(pinchings)
         stewarts += [[*vars(one).values()] for one in own if isinstance(one, stewart.Stewart)]

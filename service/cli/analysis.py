@@ -48,7 +48,7 @@ def stats(by: tuple[str, ...], style: str, **options: Any) -> None:
 @shared.no_database
 @shared.output
 def printed(model: str, audit: bool, style: str) -> None:
-    """The statistics of each table entry as the paper prints them.
+    """The statistics of each table entry as Zhang, Rogers and Schafer print them.
 
     Example: shearbase printed --model s400-canada
     """

@@ -17,7 +17,7 @@ out = click.option(
 
 
 @click.command()
-@click.option("--config", type=shared.FILE, help="A study; else the paper's four table sets.")
+@click.option("--config", type=shared.FILE, help="A study; else the four sets of AISI S400 tables.")
 @shared.database
 @out
 @click.option("--force", is_flag=True, help="Make a run even if nothing has changed.")

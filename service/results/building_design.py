@@ -129,9 +129,9 @@ def standard_note(building: Building) -> str:
     factors |= {"Ie": building.r and building.ie, "SDS": building.sds, "SD1": building.sd1}
     return note(
         "standard",
-        "{name}: {factors}, {phi} = {value:g}, by {title}. An intensity of 1 is {intensity}."
-        + (" Its shape factor is that of category {category}." if building.sds else ""),
-        category=building.category,
+        "{name}: {factors}, {phi} = {value:g}, by {title}. "
+        "An intensity of 1 is {intensity}.{category}",
+        category=f" Its seismic category is {building.category}." if building.sds else "",
         name=building.name,
         factors=", ".join(f"{name} = {value:g}" for name, value in factors.items() if value),
         value=building.phi,

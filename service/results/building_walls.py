@@ -11,6 +11,7 @@ from shearbase.analytics.buildings.springs import backbone, keeps_strength, peak
 from shearbase.analytics.hysteresis.stewart import UNCONFIRMED, Stewart
 from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.messages import note, warning
+from shearbase.data_schema.wording import worded
 from shearbase.results.fits import Fits
 
 # For a test's id and a hysteresis model: the test's fields, and its fit.
@@ -52,7 +53,7 @@ class Loaded:
                     more=" or more" if kept[0] < drift_limit_pct else "",
                 )
         if any(wall.spring for wall in self.building.wall.values()):
-            yield note("stewart", f"Stewart springs lose no strength. {UNCONFIRMED}")
+            yield note("stewart", "Stewart springs lose no strength. {rules}", rules=UNCONFIRMED)
 
 
 def _tested_wall(
@@ -70,15 +71,14 @@ def _tested_wall(
     said = note(
         "fitted-spring",
         "{label}The spring of {test} was fitted with an rms of {rms:.1%} and a peak error of "
-        "{error:+.1%}."
-        + (" Its strength, {strength:.3g kN/m}, is {whose}." if basis else "")
-        + "{warning}",
+        "{error:+.1%}.{strength}{warning}",
         label="SIMULATED DATA: " if test["origin"] == "simulated" else "",
         test=wall.test,
         rms=row["rms"],
         error=row["peak_error"],
-        strength=strength,
-        whose=whose,
+        strength=worded(" Its strength, {v:.3g kN/m}, is {whose}.", v=strength, whose=whose)
+        if basis
+        else "",
         warning=f" {row['warning']}" if row["warning"] else "",
     )
     spring = fits.springs[row["test_id"]]

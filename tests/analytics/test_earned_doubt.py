@@ -123,3 +123,20 @@ def test_a_spring_invents_nothing_beyond_its_test(name, model):
         beyond = sign * spring.forces(sign * np.linspace(0, 760, 1001))[100:]
         assert (np.diff(beyond) <= 1e-9).all()
         assert beyond[-1] >= 0.79 * 20
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_false_zero_is_found_under_noise(seed):
+    d, f = cyclic_history(BACKBONE)
+    truth = reduce_history(d, f, Parameters()).responses["average"]["elastic_stiffness_kn_per_mm"]
+    noisy = d + 2 + np.random.default_rng(seed).normal(0, 0.25, len(d))
+    found = reduce_history(np.append(0, noisy[1:]), f, Parameters()).responses
+    for direction in ("positive", "negative"):
+        assert found[direction]["elastic_stiffness_kn_per_mm"] == pytest.approx(truth, rel=0.12)
+
+
+@pytest.mark.parametrize(("scatter_kn", "is_flagged"), [(0.05, False), (1.0, True)])
+def test_a_force_that_scatters_by_a_twentieth_of_its_peak_is_flagged(scatter_kn, is_flagged):
+    d, f = cyclic_history(BACKBONE)
+    noisy = f + np.random.default_rng(0).normal(0, scatter_kn, len(f))
+    assert ("noisy-force" in codes(d, noisy)) == is_flagged

@@ -53,11 +53,15 @@ def test_stewarts_backbone_is_the_springs_own():
     assert (moves.tolist(), forces.tolist()) == ([[[6, 22]] * 2], [[[12, 20]] * 2])
 
 
-def test_a_wall_that_has_lost_a_fifth_of_its_strength_gets_a_falling_backbone():
+def test_a_backbone_ends_falling_and_keeps_four_fifths_unless_the_wall_lost_them():
     space = pinching4_space([Side(20, 2, 40, 60, 15.9), Side(20, 2, 40, 60, 16.1)], 5000)
     points = np.random.default_rng(0).random((200, len(space.guess)))
     forces = space.backbones(space.decode(points))[1]
-    assert (forces[..., 3] > forces[..., 2]).any(axis=0).tolist() == [False, True]
+    assert (forces[..., 3] < forces[..., 2]).all()
+    assert (forces[forces[..., 2].min(axis=1) > 16.1][..., 3] < 16).any(axis=0).tolist() == [
+        True,
+        False,
+    ]
 
 
 def test_the_search_finds_a_least_squares_point_on_the_edge_of_its_box():

@@ -109,5 +109,6 @@ def test_the_buildings_page_designs_a_built_in_building_or_a_typed_one():
     app = opened("buildings", building="own")
     assert app.dataframe[0].value["storey"].tolist() == [1, 2, 3]
     assert (
-        "rd: this key is required" in app.text_area[0].set_value("phi = 1").run().main.text[0].value
+        "storey: this key is required"
+        in app.text_area[0].set_value("phi = 1").run().main.text[0].value
     )

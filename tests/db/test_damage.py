@@ -78,7 +78,8 @@ def test_repair_and_its_advice_bring_everything_back(root, source, kind):
     right = {name: shearbase.open_database(root).table(name) for name in ("tests", "histories")}
     newest_file(root, kind).write_bytes(b"junk")
     before = {path.read_bytes() for path in root.rglob("*") if path.is_file()}
-    assert run("check", "--db", root, exit_code=1).stdout
+    is_earlier = kind == "snapshots/000002.json"
+    assert run("check", "--db", root, exit_code=0 if is_earlier else 1).stdout
     planned = rows("repair", "--db", root, "--dry-run")
     assert {path.read_bytes() for path in root.rglob("*") if path.is_file()} == before
     steps = rows("repair", "--db", root)

@@ -88,12 +88,13 @@ def test_a_writer_killed_at_any_step_leaves_a_whole_snapshot(empty, tmp_path):
 def test_a_full_disk_stores_nothing_and_the_next_run_works(empty, tmp_path, monkeypatch):
     table = collection(tmp_path, {"a": 20})
 
-    def full(_, path, **options):
-        path.write_bytes(b"half")
+    def full(path, content):
+        with path.open("wb") as half:
+            half.write(content[:4])
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patched:
-        patched.setattr(pl.DataFrame, "write_parquet", full)
+        patched.setattr(type(tmp_path), "write_bytes", full)
         with pytest.raises(shearbase.StoreError, match="No space left"):
             empty.ingest(table)
     assert shearbase.open_database(empty.path).snapshot == 1

@@ -204,3 +204,27 @@ def test_other_walls_have_no_design_strength_and_no_bias():
     whole, weaker = (stick_of(designs[0], bias).springs[0] for bias in (1, 0.8))
     assert weaker[0].values[4] == pytest.approx(0.8 * 8 * 216.43)
     assert weaker[1] == whole[1]
+
+
+def test_what_may_be_a_slip_in_a_file_is_warned_of(tmp_path):
+    content = read_toml(FILES / "us-2-lined.toml")
+    in_inches = content["wall"]["sheet"]["pinching4"].copy()
+    in_inches[1:16:2] = [move / 25.4 for move in in_inches[1:16:2]]
+    slips = {
+        "snow-left-out": {"storey": [one | {"snow_kpa": 2.0} for one in content["storey"]]},
+        "odd-spectrum": {"sds": 0.6, "sd1": 1.0},
+        "odd-spring": {
+            "wall": content["wall"] | {"sheet": content["wall"]["sheet"] | {"pinching4": in_inches}}
+        },
+    }
+    for changes in ({}, *slips.values()):
+        notes = shearbase.building(file_of(tmp_path, **changes)).notes
+        warned = [code for code in slips if with_code(notes, code)]
+        assert warned == [code for code in slips if slips[code] is changes]
+
+
+def test_a_spring_that_loses_its_strength_long_after_its_test_is_warned_of(tmp_path):
+    walls = read_toml(FILES / "us-2-lined.toml")["wall"]
+    path = file_of(tmp_path, wall=walls | {"sheet": walls["sheet"] | {"failure_drift_pct": 0.9}})
+    found = shearbase.collapse(path, record_folder(tmp_path / "records", 3))
+    assert "drift of 0.90%" in with_code(found.notes, "past-failure")[0]

@@ -10,7 +10,7 @@ from shearbase.data_schema.tables import columns_of, frame_of
 from shearbase.ingest import workbook
 from shearbase.ingest.mapping import TableMapping
 from shearbase.ingest.published import published_records
-from shearbase.ingest.tables import grid
+from shearbase.ingest.tables import reading
 from shearbase.ingest.tables.reading import read_table
 from shearbase.output.spreadsheet import to_xlsx
 from support import HEADER, run, wall_line, write
@@ -161,7 +161,7 @@ def test_every_column_of_the_template_is_understood(tmp_path, units):
 
 
 def test_input_beyond_the_limits_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(grid, "MAX_TESTS", 3)
+    monkeypatch.setattr(reading, "TESTS", reading.TESTS._replace(most=3))
     with pytest.raises(shearbase.InputError, match="limit"):
         read_table(write(tmp_path / "t.csv", HEADER, *map(wall_line, range(9))), TableMapping())
     monkeypatch.setattr(workbook, "MAX_FILE_BYTES", 1000)

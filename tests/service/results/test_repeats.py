@@ -197,6 +197,13 @@ def test_rounded_renumbered_or_compiled_copies_change_nothing(bundled, changes):
     assert in_sample(ratios.counted, ratios.model) == 16
 
 
+@pytest.mark.parametrize("label", ["Test ", "Wall ", "Specimen No. "])
+def test_a_label_before_a_name_hides_no_copy(bundled, label):
+    tests = copied(bundled, program=pl.lit("RefDB"), specimen=label + pl.col("specimen"))
+    few = tests.filter(pl.col("specimen").str.contains("E11[45]|Y1C1"))
+    assert pairs_in(few)["is_sure"].to_list() == [True] * 3
+
+
 def test_a_table_that_holds_its_peaks_twice_is_a_block_of_copies(bundled):
     found = pairs_in(copied(bundled, program=pl.col("program"), **NUMBERED))
     assert found["is_sure"].to_list() == [True] * 86
