@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,7 +12,13 @@ from shearbase.data_schema.errors import InputError
 from shearbase.data_schema.headers import split_unit
 from shearbase.data_schema.limits import MOTION_POINTS
 from shearbase.data_schema.units import require_unit
-from shearbase.ingest.histories.cells import WHITESPACE, is_number, loose_number, sampled_rows
+from shearbase.ingest.histories.cells import (
+    WHITESPACE,
+    filled_width,
+    is_number,
+    loose_number,
+    sampled_rows,
+)
 from shearbase.ingest.histories.channels import named_terms
 from shearbase.ingest.histories.plain.blocks import read_plain
 from shearbase.ingest.histories.recording import Block, Channel
@@ -52,14 +59,16 @@ class NoRecordError(InputError):
     """The file is whole, and holds no horizontal acceleration. Its message is the reason."""
 
 
-def _is_data(line: str) -> bool:
+def _is_data(line: str, leading: int | None) -> bool:
     cells = re.split(r'[\s,;"]+|(?<=\d)-', line.strip(' \t",;'))
-    return all(map(is_number, cells)) and not _COUNT_AND_STEP.fullmatch(line)
+    return all(map(is_number, cells[:leading])) and not _COUNT_AND_STEP.fullmatch(line)
 
 
 def _head(text: str) -> list[str]:
+    """Up to the first line of numbers alone; else, as beside remarks, that starts with two."""
     lines = text[: 1000 * _HEAD_LINES].split("\n", _HEAD_LINES)[:_HEAD_LINES]
-    return lines[: next((at for at, line in enumerate(lines) if _is_data(line)), 0)]
+    starts = (at for count in (None, 2) for at, line in enumerate(lines) if _is_data(line, count))
+    return lines[: next(starts, 0)]
 
 
 def require_horizontal(name: str, component: str, text: str) -> None:
@@ -128,10 +137,13 @@ def _acceleration_column(block: Block, others: list[int], column: str) -> int:
     return found[0]
 
 
-def _clocks(values: Floats, width: int) -> dict[int, float]:
+def _clocks(rows: Rows) -> dict[int, float]:
     """By position, the step of each column that counts up evenly, a counter last."""
-    table = values[: len(values) // width * width].reshape(-1, width)
-    steps = {at: step for at in range(width) if width > 1 and (step := _step_of(table[:, at]))}
+    columns = {}
+    for at in range(rows.width if rows.width > 1 else 0):
+        with suppress(InputError):  # It is raised again if the column is wanted.
+            columns[at] = rows.read([at]).columns[0]
+    steps = {at: step for at, column in columns.items() if (step := _step_of(column))}
     if len(steps) > 1 and len({f"{step:.3g}" for step in steps.values()}) == 1:
         raise InputError("it has several times on a line. Give one time and one value a line.")
     return dict(sorted(steps.items(), key=lambda one: one[1] == 1))
@@ -164,11 +176,11 @@ def accelerations_in(text: str, dt_s: float | None, column: str = "") -> tuple[F
     first_lines = body.text[:2000].split("\n")[:-1]
     if delimiter == "," and all(line.count(",") == 1 and "." not in line for line in first_lines):
         delimiter, sample = "", []  # Decimal commas, in a value a line.
-    width = len(sample[0]) if sample else 1
+    width = max(map(filled_width, sample)) if sample else 1
     rows = Rows([body], width, Dialect(delimiter or WHITESPACE), filled=0)
-    values = rows.in_reading_order()
-    clocks, said = _clocks(values, width), header
+    clocks, said = _clocks(rows), header
     own = next(iter(clocks.values()), None)
+    values = np.empty(0) if own or column else rows.in_reading_order()
     if own or column or (width > 1 and not count and not _is_wrapped(values, width)):
         # Blank lines keep the numbers of the others where a bare count line stood.
         block = read_plain("\n" * len(head) + body.text if bare else text, None, is_half=True)[0]

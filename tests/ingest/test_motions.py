@@ -22,8 +22,10 @@ COLUMNS = [f"{0.01 * at:.2f}\t{value:.8e}" for at, value in enumerate(VALUES)]
         ["Time (s),Acceleration (g)", *(line.replace("\t", ",") for line in COLUMNS)],
         [line.replace("\t", ";").replace(".", ",") for line in COLUMNS],
         ['"' + line.replace("\t", '","') + '"' for line in COLUMNS],
+        ["Time (s),Acceleration (g),", *(line.replace("\t", ",") + "," for line in COLUMNS)],
+        ["Time (s)\tAcceleration (g)\tRemarks", *(f"{line}\tchecked" for line in COLUMNS)],
     ],
-    ids=["new header", "old header", "two columns", "csv", "decimal commas", "quoted"],
+    ids="new-header old-header two-columns csv decimal-commas quoted blank-column remarks".split(),
 )
 def test_each_layout_gives_the_same_record(tmp_path, lines):
     write(record_folder(tmp_path, 2) / "A.txt", *lines)
@@ -38,6 +40,8 @@ def test_each_layout_gives_the_same_record(tmp_path, lines):
         (at2_lines(VALUES)[:-3], "counts 1200 values, and it holds 1185"),
         ([*at2_lines(VALUES)[:9], "oops"], "line 10, value 'oops'"),
         ([*COLUMNS[:70], "0.70\tNaN", *COLUMNS[71:]], "value number 71 is missing"),
+        ([*COLUMNS[:70], "0.70\t", *COLUMNS[71:]], "value number 71 is missing"),
+        ([*COLUMNS[:70], "\t0.01", *COLUMNS[71:]], "time step changes"),
         (COLUMNS[:500] + COLUMNS[510:], "time step changes at 4.99 s"),
         ([*COLUMNS[:70], "0.70\t80", *COLUMNS[71:]], "value number 71, 80, stands far above"),
         (at2_lines(981 * VALUES), "which no ground reaches"),
