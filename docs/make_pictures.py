@@ -56,9 +56,7 @@ def eeep_sketch(reduction: shearbase.Reduction) -> Chart:
         label(*marked[0], "0.4 of the peak, which sets the slope Ke", dx=9),
         label(at_peak, peak, "Peak load", dy=-13, align="center"),
         label(at_failure, 0.8 * peak, "0.8 of the peak: failure, du", dx=-9, dy=9, align="right"),
-        label(
-            at_yield, yielding, "EEEP curve, at Py", dx=-6, dy=-4, align="right", color=PALETTE[5]
-        ),
+        label(0.6 * at_peak, yielding, "EEEP curve, at Py", dy=11, color=PALETTE[5]),
         label(0.65 * at_peak, peak, "Envelope", dy=-2, align="right", color=PALETTE[0]),
         height=340,
     ) | {"title": "One direction of a simulated cyclic test"}
@@ -67,7 +65,12 @@ def eeep_sketch(reduction: shearbase.Reduction) -> Chart:
 def verdicts_sketch() -> Chart:
     rows = [("meets", 0.68, 0.88), ("unsettled", 0.52, 0.72), ("misses", 0.34, 0.54)]
     table = pl.DataFrame(rows, ["verdict", "low", "high"], orient="row")
-    y = {"field": "verdict", "sort": None, "title": None, "axis": {"labelFontSize": 14}}
+    y = {
+        "field": "verdict",
+        "sort": None,
+        "title": None,
+        "axis": {"labelFontSize": 14, "minExtent": 75},
+    }
     x = axis("low", "The 95% interval of φ from the tests", scale={"domain": [0.3, 0.9]})
     current = {"data": {"values": [{"low": 0.6}]}, "encoding": {"x": x}}
     return layered(

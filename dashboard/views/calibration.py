@@ -157,6 +157,13 @@ headline = leading.filter(beta=result.provenance["target_beta"]).row(0, named=Tr
 _headline(headline, case.confidence)
 where = say(filters_text(matched.provenance["where"])) or "no filter"
 st.text(f"Under {result.provenance['load_models'][0]['title'] or headline['load_model']}; {where}.")
+others = titled(
+    leading.filter(pl.col("load_model") != headline["load_model"], beta=headline["beta"])
+)
+if said := [
+    f"{one['load_model']}, {one['verdict']}" for one in others.to_dicts() if one["verdict"]
+]:
+    st.text(f"Under other load models: {'; '.join(dict.fromkeys(said))}.")
 for warning in (*warnings_in(result.notes), *with_code(result.notes, "unconfirmed")):
     display.plain_sentence(warning)
 left, right = st.columns(2, gap="large")

@@ -157,7 +157,7 @@ def query(sql: str, timeout: float, style: str, **options: Any) -> None:
     database = shared.database_from(options)
     show_batches(database.query_batches(sql, timeout_seconds=timeout), style)
     if database.table("sources").filter(origin="simulated").height:
-        say("This database holds SIMULATED tests, and SQL sees them: filter on tests.origin.")
+        say("This database holds SIMULATED tests, and SQL sees them. tests.origin marks them.")
 
 
 @click.command()

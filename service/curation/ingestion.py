@@ -262,7 +262,8 @@ class _Ingest:
         ]:
             notes.append(f"Not recognized, so kept as extras: {', '.join(extras)}.")
         if simulated := sum(record["origin"] == "simulated" for record in self._records):
-            notes.append(f"SIMULATED DATA: {simulated} of these tests are not real.")
+            verb = "is" if simulated == 1 else "are"
+            notes.append(f"SIMULATED DATA: {simulated} of these tests {verb} not real.")
         taken = set(tests.filter(pl.col("status") != "refused")["test_id"])
         copies, suspects = source.copies, [p for p in source.suspects if not taken.isdisjoint(p)]
         own = {copy: kept for copy, kept in copies.items() if taken & {copy, kept}}

@@ -32,6 +32,7 @@ from shearbase.reporting.results import (
     units_of,
 )
 from shearbase.reporting.study import Study, default_cases, load_study, recorded_case
+from shearbase.reporting.summary import conclusion_of
 from shearbase.version import __version__
 
 _MAKE_A_NEW_RUN: Final = ("title", "author", "purpose", "version", "cases", "tests")
@@ -210,6 +211,10 @@ def report(
         messages += send_unsent(
             folder, study.alerts.command, Path(config).parent if config else None
         )
+    messages.append(
+        "The table is for each case's first load model. The first page of "
+        f"{folder / 'report.pdf'} concludes: {conclusion_of(run.results)}"
+    )
     return replace(run, messages=(*messages, f"Report: {folder / 'index.html'}"))
 
 

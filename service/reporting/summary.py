@@ -129,6 +129,14 @@ def _not_judged(results: Results) -> Iterator[str]:
         yield "The database also holds simulated tests, which were left out."
 
 
+def _judged(results: Results) -> list[CaseResults]:
+    return [case for case, _ in calibrated(results) if not case.get("is_unconfirmed")]
+
+
+def conclusion_of(results: Results) -> str:
+    return conclusion.conclusion({case["name"]: case["findings"] for case in _judged(results)})
+
+
 def summary_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
     record = results["record"]
     if purpose := record.get("purpose"):
@@ -137,7 +145,7 @@ def summary_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
         yield Bullets([f"Alert. {words.say(alert)}" for alert in results["alerts"]], "alert")
     if warnings := results.get("warnings"):
         yield Bullets([f"Warning. {words.say(warning)}" for warning in warnings], "alert")
-    cases = [case for case, _ in calibrated(results) if not case.get("is_unconfirmed")]
+    cases = _judged(results)
     findings = {case["name"]: case["findings"] for case in cases}
     yield Heading("The question", 3)
     yield Paragraph(f"{conclusion.QUESTION} {conclusion.METHOD}", "verdict")
@@ -147,7 +155,7 @@ def summary_blocks(results: Results, words: ReportVoice) -> Iterator[Block]:
         yield from findings_blocks(cases)
         yield Paragraph(conclusion.rule(findings), "verdict")
     yield Heading("Conclusion", 3)
-    yield Paragraph(conclusion.conclusion(findings), "conclusion")
+    yield Paragraph(conclusion_of(results), "conclusion")
     if cautions := list(_cautions(cases, words)):
         yield Bullets(cautions, "verdict")
     if cases:
