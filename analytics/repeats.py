@@ -313,6 +313,44 @@ def _by_pairing_off(pairs: pl.DataFrame, sides: pl.DataFrame) -> pl.DataFrame:
     return _of_overlaps(pairs, [*found, _rest_of_a_compilation(*strictest, sure)])
 
 
+def _both_ways(pairs: pl.DataFrame) -> pl.DataFrame:
+    turned = dict(zip((*_TESTS, *_PAIR), (*_TESTS[::-1], *_PAIR[::-1]), strict=True))
+    return pl.concat([pairs, pairs.rename(turned, strict=False)], how="diagonal")
+
+
+def _scattered(
+    near: pl.DataFrame, tests: pl.DataFrame, alike: pl.DataFrame, sure: pl.DataFrame
+) -> pl.DataFrame:
+    """A compilation may take a few tests from each program, and so is held against them all."""
+    cells = tests.group_by("program", "wall").agg(n=pl.col("test_id").n_unique(), peaks=pl.len())
+    others = cells.join(alike, on="wall").join(_with_b(cells), on="wall_b")
+    tries = (
+        others.filter(pl.col("program") != pl.col("program_b"))
+        .group_by("program", "wall")
+        .agg(pl.col("n").first(), tries=(pl.col("peaks") * pl.col("peaks_b") / pl.col("n")).sum())
+    )
+    near, found = near.filter(pl.col("program") != pl.col("program_b")), [sure.clear()]
+    for tolerance in _TOLERANCES[:2]:
+        close = _both_ways(near.filter(_agrees(tolerance))).sort("is_unlike", "gap", *_TESTS)
+        agreeing = close.group_by("program").agg(
+            pl.col("rounding").mean(), agree=pl.col("test_id").n_unique()
+        )
+        chances = tries.join(agreeing, on="program").group_by("program", "agree")
+        counts = chances.agg(
+            compared=pl.sum("n"),
+            chance=(_chance(tolerance, pl.col("tries")) * pl.col("n")).sum() / pl.sum("n"),
+        ).filter(pl.col("agree") >= _NEARLY_ALL * pl.col("compared"), _beyond_chance(cells.height))
+        # The largest comes first, since a program that it copies whole also agrees throughout.
+        for program in counts.sort("agree", "program", descending=True)["program"]:
+            known = _both_ways(pl.concat([sure, *found], how="diagonal"))
+            own = close.filter(program=program).join(known, on=["test_id_b", "program"], how="anti")
+            own = own.join(known, on="test_id", how="anti")
+            taken = _one_to_one(own.with_columns(own="program_b", program_b=pl.lit("")))
+            new = taken.with_columns(program_b="own", is_sure=True).select(sure.columns)
+            found.append(_ordered(new, "test_id"))
+    return pl.concat(found)
+
+
 def _by_block(pairs: pl.DataFrame, sides: pl.DataFrame) -> pl.DataFrame:
     """A program that holds its peaks twice. One peak many times over is no such block."""
     is_own = pl.col("program") == pl.col("program_b")
@@ -378,6 +416,8 @@ def find_repeats(tests: pl.DataFrame, responses: pl.DataFrame) -> pl.DataFrame:
         pairs = _ordered(_near(parts, alike), "program")
         across = _ordered(_by_pairing_off(pairs, _sides(parts, alike)), "test_id")
         found.append(across.with_columns(pl.lit(own["program"][0]).alias(n) for n in _PAIR))
+    sure = _one_to_one(pl.concat(found).filter("is_sure"))
+    found.append(_scattered(near, whole, alike, sure))
     pairs = pl.concat(found).with_columns(pl.col("is_sure").any().over(_TESTS))
     pairs = _one_to_one(pairs.filter(pl.col("is_sure") == pl.col("is_sure").any().over(_PAIR)))
     return pairs.select(*_TESTS, *_PAIR, "is_sure").sort(_TESTS)

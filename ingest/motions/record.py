@@ -14,6 +14,8 @@ from shearbase.data_schema.limits import MAX_MOTION_POINTS
 _MOST_SPIKE = 4
 # Processed records have a drift under 0.03, and even a random walk seldom has 3.
 _MOST_DRIFT = 3
+# The far-field records have mean periods of 0.14 to 0.44 s, and their velocities 0.49 to 3 s.
+_LONGEST_PERIOD_S = 0.5
 # Factors are meant to make peak velocities alike. The nearest two units differ by 9.81.
 _MOST_SPREAD = 5
 
@@ -55,6 +57,14 @@ class Record:
         """The velocity left at the end, over the largest about a straight baseline."""
         values = self.accelerations
         return float(abs(values.sum()) / np.abs(np.cumsum(values - values.mean())).max())
+
+    @property
+    def seems_a_velocity(self) -> bool:
+        """By Rice's mean period, 2 pi rms(a) / rms(da/dt). Very soft ground may also pass it."""
+        values = self.accelerations
+        return bool(
+            2 * np.pi * self.dt_s * values.std() > _LONGEST_PERIOD_S * np.diff(values).std()
+        )
 
     @property
     def peak_velocity(self) -> float:

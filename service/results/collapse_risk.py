@@ -262,6 +262,9 @@ def analyse(
     if drifting and analysis.scaling == "p695":
         said = "The velocity drifts in {files}, and its peak sets the scale. Correct the baseline."
         notes.append(warning("drifting-velocity", said, files=", ".join(drifting)))
+    if slow := [one.name for one in records if one.seems_a_velocity]:
+        said = "The values in {files} swing as slowly as a velocity. Are they accelerations?"
+        notes.append(warning("seems-a-velocity", said, files=", ".join(slow)))
     notes += [*basis(analysis, rules, table, shaking), *verdicts(table), *advice]
     keys = {"building": pl.String, "phi": pl.Float64, "record": pl.String}
     outcome = {

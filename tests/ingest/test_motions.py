@@ -5,6 +5,7 @@ import pytest
 
 from shaking import at2_lines, made_up_record, record_folder
 from shearbase import InputError, collapse
+from shearbase.data_schema.messages import with_code
 from shearbase.ingest.motions.folder import read_records
 from support import ROOT, write
 
@@ -162,6 +163,15 @@ def test_a_slight_drift_is_warned_of_where_it_sets_the_scale(tmp_path):
     np.savetxt(folder / "q1.txt", np.loadtxt(folder / "q1.txt") + np.array([0, 0.005]))
     notes = collapse(CASES / "building.toml", folder, scaling="p695").notes
     assert any("The velocity drifts in q1.txt" in one for one in notes)
+
+
+def test_a_velocity_that_nothing_names_is_warned_of(tmp_path):
+    write(
+        record_folder(tmp_path, 3) / "station.txt",
+        *with_times("", np.cumsum(VALUES - VALUES.mean())),
+    )
+    (said,) = with_code(collapse(CASES / "building.toml", tmp_path).notes, "seems-a-velocity")
+    assert "in station.txt swing" in said
 
 
 def with_times(header, values=VALUES, row="{t:.2f},{v:.6f}"):

@@ -197,6 +197,13 @@ def test_rounded_renumbered_or_compiled_copies_change_nothing(bundled, changes):
     assert in_sample(ratios.counted, ratios.model) == 16
 
 
+@pytest.mark.parametrize("step", [2, 3])
+def test_a_few_renumbered_and_rounded_copies_from_each_program_are_found(bundled, step):
+    both = copied(bundled, program=pl.lit("RefDB"), **NUMBERED, peak_shear_kn_per_m=PEAK.round(1))
+    copies = both[86:].gather_every(step)
+    assert pairs_in(pl.concat([both[:86], copies]))["is_sure"].to_list() == [True] * len(copies)
+
+
 @pytest.mark.parametrize("label", ["Test ", "Wall ", "Specimen No. "])
 def test_a_label_before_a_name_hides_no_copy(bundled, label):
     tests = copied(bundled, program=pl.lit("RefDB"), specimen=label + pl.col("specimen"))
