@@ -58,7 +58,7 @@ def serve(
     os.environ["SHEARBASE_REPORTS"] = str(reports.absolute())
     say(f"The dashboard is starting at http://{ADDRESS}:{port}. Press Ctrl+C to stop it.")
     if token:
-        say(f"Editing token, to paste on a page that asks for it: {token}")
+        say(f"Editing token, to paste on the Import, Edit or Review page: {token}")
     from streamlit import net_util
     from streamlit.web import cli
 
