@@ -329,17 +329,17 @@ def _scattered(
         .group_by("program", "wall")
         .agg(pl.col("n").first(), tries=(pl.col("peaks") * pl.col("peaks_b") / pl.col("n")).sum())
     )
+    programs = cells["program"].n_unique()
     near, found = near.filter(pl.col("program") != pl.col("program_b")), [sure.clear()]
     for tolerance in _TOLERANCES[:2]:
         close = _both_ways(near.filter(_agrees(tolerance))).sort("is_unlike", "gap", *_TESTS)
-        agreeing = close.group_by("program").agg(
-            pl.col("rounding").mean(), agree=pl.col("test_id").n_unique()
-        )
+        nearest = close.unique("test_id", keep="first", maintain_order=True)
+        agreeing = nearest.group_by("program").agg(pl.col("rounding").median(), agree=pl.len())
         chances = tries.join(agreeing, on="program").group_by("program", "agree")
         counts = chances.agg(
             compared=pl.sum("n"),
             chance=(_chance(tolerance, pl.col("tries")) * pl.col("n")).sum() / pl.sum("n"),
-        ).filter(pl.col("agree") >= _NEARLY_ALL * pl.col("compared"), _beyond_chance(cells.height))
+        ).filter(pl.col("agree") >= _NEARLY_ALL * pl.col("compared"), _beyond_chance(programs))
         # The largest comes first, since a program that it copies whole also agrees throughout.
         for program in counts.sort("agree", "program", descending=True)["program"]:
             known = _both_ways(pl.concat([sure, *found], how="diagonal"))

@@ -39,9 +39,6 @@ def usual_range(name: str, wall: Record) -> _Range | None:
     if name == "height_mm":
         low, high = _ANY_FRAMED[name]
         return low, high * (wall.get("storeys") or 1)
-    if name == "edge_spacing_mm" and (field := wall.get("field_spacing_mm")):
-        low, high = _ANY_FRAMED[name]
-        return low, min(high, 1.02 * field)  # Wider than in the field, they may be swapped.
     return _ANY_FRAMED.get(name)
 
 

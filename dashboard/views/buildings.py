@@ -33,7 +33,7 @@ def _title(name: str) -> str:
     if name == _OWN:
         return "Your own"
     if name == "us-example":
-        return "A made-up US building, with gypsum walls"
+        return "us-example: a made-up US building, with gypsum walls"
     _, phase, storeys = name.split("-")
     return f"Balh (2010), Phase {'I' * int(phase)}, {storeys} storeys"
 

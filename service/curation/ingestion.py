@@ -13,6 +13,7 @@ from shearbase.curation.asking.answers import QUESTION, acceptance_note, likely
 from shearbase.curation.asking.outlook import STRENGTH, Outlook
 from shearbase.curation.asking.questions import (
     implausible_values,
+    swapped_spacings,
     unclear_remarks,
     unknown_descriptions,
 )
@@ -211,6 +212,7 @@ class _Ingest:
         notes = [*self.suggestions, *acceptance_note(self.suggestions)]
         notes += [
             *implausible_values(table, new, confirmed),
+            *swapped_spacings(new, confirmed, bool(table.header_row)),
             *unknown_descriptions(table, new, known),
             *unclear_remarks(table, new, confirmed),
         ]

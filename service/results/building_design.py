@@ -21,6 +21,7 @@ from shearbase.output.charts.style import save
 from shearbase.results.building_walls import Loaded
 from shearbase.results.result import Result
 
+_OTHER_WALLS = "Only the shear walls are counted. The period and the pushover include the others."
 # The thesis takes its 2:1 tests for walls of up to 2.75:1.
 _SLENDERER = 1.4
 # No Canadian system has a larger Rd.
@@ -165,6 +166,7 @@ def design_building(loaded: Loaded, phi: float | None) -> BuildingDesign:
         *loaded.notes,
         standard_note(building),
         building.rules.design_note,
+        *([_OTHER_WALLS] if building.has_other_walls else []),
         Text(Term("period_s", "The period"), " is the model's first, without P-delta."),
         *(
             ["Ductility is taken where 20% of the strength is lost.", building.rules.caveat]

@@ -62,6 +62,21 @@ def implausible_values(table: Table, walls: Walls, confirmed: Collection[str]) -
         yield question(said, *([*others, right] if table.header_row else []))
 
 
+def swapped_spacings(walls: Walls, confirmed: Collection[str], has_rows: bool) -> Iterator[Message]:
+    edge, field = "edge_spacing_mm", "field_spacing_mm"
+    # The slack is for 6 in beside 150 mm.
+    odd = [row for row, w in walls if w.get(field) and (w.get(edge) or 0) > 1.02 * w[field]]
+    if odd and field not in confirmed:
+        said = worded(
+            "In {rows} the screws are further apart on the edges than in the field. Are the two "
+            "spacings swapped? A schedule gives the edge first, as in 4/12.",
+            rows=describe_rows(row.number for row in odd) if has_rows else "this edit",
+        )
+        yield question(
+            said, *([Answer("Both are right", {"confirmed": [field]})] if has_rows else [])
+        )
+
+
 def _is_words(text: str) -> bool:
     return not text or sum(map(str.isalpha, text)) > sum(map(str.isdigit, text))
 

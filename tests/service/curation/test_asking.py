@@ -90,7 +90,7 @@ def test_stud_spacing_under_a_screws_header_is_asked_about(empty, tmp_path):
 def test_a_schedule_the_wrong_way_round_is_asked_about(empty, tmp_path):
     lines = ("Program,Specimen,System,Screw schedule (in)", "P,A,OSB,12/4", "P,B,OSB,6/6")
     report = empty.ingest(write(tmp_path / "t.csv", *lines), dry_run=True)
-    assert "The edge spacing is 304.8 mm in row 2 (" in said(report, "question")
+    assert "In row 2 the screws are further apart on the edges" in said(report, "question")
 
 
 def test_a_wall_far_from_its_prediction_is_asked_about_once(empty, tmp_path):

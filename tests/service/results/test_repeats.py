@@ -204,6 +204,16 @@ def test_a_few_renumbered_and_rounded_copies_from_each_program_are_found(bundled
     assert pairs_in(pl.concat([both[:86], copies]))["is_sure"].to_list() == [True] * len(copies)
 
 
+def test_one_round_peak_hides_no_compilation(bundled):
+    both = copied(bundled, program=pl.lit("RefDB"), **NUMBERED)
+    load = (PEAK * LENGTH).round(1)
+    both = both.with_columns(peak_load_kn=load, rounded=load / LENGTH)
+    for seed in range(5):
+        copies = both[86:].with_columns(peak_shear_kn_per_m="rounded").sample(15, seed=seed)
+        found = pairs_in(pl.concat([both[:86].with_columns(peak_load_kn=PEAK * LENGTH), copies]))
+        assert found["is_sure"].sum() == 15
+
+
 @pytest.mark.parametrize("label", ["Test ", "Wall ", "Specimen No. "])
 def test_a_label_before_a_name_hides_no_copy(bundled, label):
     tests = copied(bundled, program=pl.lit("RefDB"), specimen=label + pl.col("specimen"))
