@@ -102,10 +102,13 @@ def test_every_command_that_writes_is_run_against_a_full_disk():
 
 SPRING = """
 import numpy as np
+from shearbase.analytics.buildings.description import load_building
+from shearbase.analytics.buildings.design import design
 from shearbase.analytics.buildings.stepping import peak_drifts
-from shearbase.analytics.buildings.stick import oscillator
+from shearbase.analytics.buildings.stick import stick_of
 
-print(peak_drifts(oscillator(100, 50), 300 * np.sin(np.arange(400) / 20), 0.005, 0.05)[0])
+stick = stick_of(design(load_building("balh-1-2")))
+print(peak_drifts(stick, 5000 * np.sin(np.arange(400) / 20), 0.005, 0.05)[0])
 """
 FORCE = "import shearbase; print(shearbase.Stewart(2, 10, 0.1, 12, 1).forces([3.0])[0])"
 
