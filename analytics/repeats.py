@@ -28,8 +28,8 @@ _SAME = 0.05
 _TOLERANCES = (0.001, 0.005, 0.02)
 # Of the difference in ln P between true replicates. They scatter more, so this errs towards chance.
 _REPLICATE_DEVIATION = 0.05
-# The chance of one false overlap in a whole database.
-_FALSE_ALARM = 0.001
+# The chance of one false overlap in a whole database, and of one needless warning of a compilation.
+_FALSE_ALARM, _FALSE_WARNING = 0.001, 0.05
 # The share that must agree, where tight replicates might reach a mere majority.
 _NEARLY_ALL = 0.9
 # So many tests of like-named programs, pairing off with none left over, are copies.
@@ -339,14 +339,18 @@ def _scattered(
         counts = chances.agg(
             compared=pl.sum("n"),
             chance=(_chance(tolerance, pl.col("tries")) * pl.col("n")).sum() / pl.sum("n"),
-        ).filter(pl.col("agree") >= _NEARLY_ALL * pl.col("compared"), _beyond_chance(programs))
+        ).with_columns(is_sure=_beyond_chance(programs))
+        is_odd = programs * pl.col("chance") ** pl.col("agree") < _FALSE_WARNING
+        counts = counts.filter(
+            pl.col("agree") >= _NEARLY_ALL * pl.col("compared"), pl.col("is_sure") | is_odd
+        ).sort("agree", "program", descending=True)
         # The largest comes first, since a program that it copies whole also agrees throughout.
-        for program in counts.sort("agree", "program", descending=True)["program"]:
-            known = _both_ways(pl.concat([sure, *found], how="diagonal"))
+        for program, is_sure in counts.select("program", "is_sure").rows():
+            known = _both_ways(pl.concat([sure, *found]).filter("is_sure"))
             own = close.filter(program=program).join(known, on=["test_id_b", "program"], how="anti")
             own = own.join(known, on="test_id", how="anti")
             taken = _one_to_one(own.with_columns(own="program_b", program_b=pl.lit("")))
-            new = taken.with_columns(program_b="own", is_sure=True).select(sure.columns)
+            new = taken.with_columns(program_b="own", is_sure=is_sure).select(sure.columns)
             found.append(_ordered(new, "test_id"))
     return pl.concat(found)
 

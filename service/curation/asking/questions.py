@@ -68,8 +68,9 @@ def swapped_spacings(walls: Walls, confirmed: Collection[str], has_rows: bool) -
     odd = [row for row, w in walls if w.get(field) and (w.get(edge) or 0) > 1.02 * w[field]]
     if odd and field not in confirmed:
         said = worded(
-            "In {rows} the screws are further apart on the edges than in the field. Are the two "
-            "spacings swapped? A schedule gives the edge first, as in 4/12.",
+            "In {rows} the screws are further apart on the edges than in the field. If the two "
+            "spacings are swapped, correct them: a schedule gives the edge first, as in 4/12. "
+            "Only if both are right, confirm them.",
             rows=describe_rows(row.number for row in odd) if has_rows else "this edit",
         )
         yield question(

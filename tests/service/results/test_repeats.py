@@ -214,6 +214,12 @@ def test_one_round_peak_hides_no_compilation(bundled):
         assert found["is_sure"].sum() == 15
 
 
+def test_too_few_scattered_copies_to_be_sure_are_still_suspected(bundled):
+    both = copied(bundled, program=pl.lit("RefDB"), **NUMBERED, peak_shear_kn_per_m=PEAK.round(1))
+    found = pairs_in(pl.concat([both[:86], both[86:].gather_every(15)]))
+    assert found["is_sure"].to_list() == [False] * 6
+
+
 @pytest.mark.parametrize("label", ["Test ", "Wall ", "Specimen No. "])
 def test_a_label_before_a_name_hides_no_copy(bundled, label):
     tests = copied(bundled, program=pl.lit("RefDB"), specimen=label + pl.col("specimen"))
