@@ -1,6 +1,7 @@
 """Widgets whose values live in the address, so that a link reproduces a view."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -12,6 +13,8 @@ from shearbase import InputError
 _WIDGET = "widget:"
 # The Import page sets this in the address itself. It is no part of a view.
 _UPLOAD = "upload"
+# A click made while the address is being rewritten still carries the old one.
+_IN_FLIGHT_S = 1
 
 
 def _view() -> dict[str, list[str]]:
@@ -22,7 +25,9 @@ def _view() -> dict[str, list[str]]:
 def read_address() -> None:
     """Streamlit empties the address on a change of page, so an empty one changes nothing."""
     address = {key: st.query_params.get_all(key) for key in st.query_params if key != _UPLOAD}
-    if address and address != st.session_state.get("address"):
+    replaced, at = st.session_state.get("replaced address", (None, 0))
+    is_stale = address == replaced and time.monotonic() - at < _IN_FLIGHT_S
+    if address and not is_stale and address != st.session_state.get("address"):
         for key in {*address, *_view()}:
             put(key, address.get(key, []))
         st.session_state["address"] = address
@@ -34,6 +39,8 @@ def write_address(*, keeps_upload: bool = False) -> None:
     own = {_UPLOAD: address[_UPLOAD]} if keeps_upload and _UPLOAD in address else {}
     if own | view != address:
         st.query_params.from_dict(own | view)
+        address.pop(_UPLOAD, None)
+        st.session_state["replaced address"] = (address, time.monotonic())
     st.session_state["address"] = {key: view[key] for key in view if key != _UPLOAD}
 
 

@@ -1,9 +1,12 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
 import shearbase
 from browsing import needs_chromium, served, settled, unlock
+from shearbase.dashboard import link
 from support import HEADER, ROOT, wall_line, write
 
 APP = ROOT / "dashboard" / "app.py"
@@ -82,6 +85,17 @@ def test_an_extra_a_new_test_and_a_withdrawal(walls):
     assert (stored("field_spacing_mm"), stored("strap_width_mm")) == ([152.4, None], [None, 101.6])
 
 
+@pytest.mark.parametrize(("in_flight_s", "task"), [(1e9, "undo"), (0, "add")])
+def test_the_old_address_undoes_a_choice_only_once_the_browser_has_the_new(
+    walls, monkeypatch, in_flight_s, task
+):
+    monkeypatch.setattr(link, "_IN_FLIGHT_S", in_flight_s)
+    app = at("add")
+    control(app, "radio", "Task").set_value("undo").run()
+    app.query_params["task"] = "add"
+    assert control(app.run(), "radio", "Task").value == task
+
+
 @needs_chromium
 def test_one_cell_of_the_grid_changes_and_no_other(walls, page, tmp_path):
     with served(tmp_path, "--edit") as (address, said):
@@ -106,6 +120,7 @@ def test_one_cell_of_the_grid_changes_and_no_other(walls, page, tmp_path):
         assert changed["edge_spacing_mm"].to_list() == [152.4, 100]
         assert changed.drop("edge_spacing_mm").equals(walls.table("tests").drop("edge_spacing_mm"))
         page.get_by_text("Undo", exact=True).click()
+        expect(page).to_have_url(re.compile("task=undo"))
         page.get_by_role("button", name="Undo the last change").click()
         expect(page.get_by_text("Stored snapshot 4 with")).to_be_visible()
     assert stored("edge_spacing_mm") == [100, 100]
