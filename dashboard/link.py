@@ -12,7 +12,7 @@ from shearbase import InputError
 
 _WIDGET = "widget:"
 # The Import page sets this in the address itself. It is no part of a view.
-_UPLOAD = "upload"
+UPLOAD = "upload"
 # A click made while the address is being rewritten still carries the old one.
 _IN_FLIGHT_S = 1
 
@@ -24,7 +24,7 @@ def _view() -> dict[str, list[str]]:
 
 def read_address() -> None:
     """Streamlit empties the address on a change of page, so an empty one changes nothing."""
-    address = {key: st.query_params.get_all(key) for key in st.query_params if key != _UPLOAD}
+    address = {key: st.query_params.get_all(key) for key in st.query_params if key != UPLOAD}
     replaced, at = st.session_state.get("replaced address", (None, 0))
     is_stale = address == replaced and time.monotonic() - at < _IN_FLIGHT_S
     if address and not is_stale and address != st.session_state.get("address"):
@@ -36,12 +36,12 @@ def read_address() -> None:
 def write_address(*, keeps_upload: bool = False) -> None:
     view = {key: values for key, values in _view().items() if values}
     address = {key: st.query_params.get_all(key) for key in st.query_params}
-    own = {_UPLOAD: address[_UPLOAD]} if keeps_upload and _UPLOAD in address else {}
+    own = {UPLOAD: address[UPLOAD]} if keeps_upload and UPLOAD in address else {}
     if own | view != address:
         st.query_params.from_dict(own | view)
-        address.pop(_UPLOAD, None)
+        address.pop(UPLOAD, None)
         st.session_state["replaced address"] = (address, time.monotonic())
-    st.session_state["address"] = {key: view[key] for key in view if key != _UPLOAD}
+    st.session_state["address"] = view
 
 
 def get(key: str) -> list[str]:

@@ -12,8 +12,9 @@ import streamlit as st
 from shearbase.curation.asking.answers import Answer
 from shearbase.curation.pairing import likely_tables
 from shearbase.curation.upload import unpack
+from shearbase.dashboard.link import UPLOAD
 
-_ADDRESS, _MOST_KEPT = "upload", 8
+_MOST_KEPT = 8
 
 
 @dataclass
@@ -58,17 +59,17 @@ _KEPT: dict[str, Progress] = {}
 
 def current() -> Progress:
     """That of this tab, or of its address; else a new one."""
-    key = st.session_state.get("import") or st.query_params.get(_ADDRESS, "")
+    key = st.session_state.get("import") or st.query_params.get(UPLOAD, "")
     progress = _KEPT.pop(key, None) or Progress()
     _KEPT[progress.key] = progress
     for oldest in [key for key, one in _KEPT.items() if one.files][:-_MOST_KEPT]:
         del _KEPT[oldest]
     st.session_state["import"] = progress.key
     if progress.files:
-        st.query_params[_ADDRESS] = progress.key
+        st.query_params[UPLOAD] = progress.key
     return progress
 
 
 def discard(progress: Progress) -> None:
     _KEPT.pop(progress.key, None)
-    st.query_params.pop(_ADDRESS, None)
+    st.query_params.pop(UPLOAD, None)

@@ -4,7 +4,8 @@ from collections.abc import Container, Iterable, Sequence
 
 import polars as pl
 
-from shearbase.analytics.repeats import find_repeats, own_programs, same_groups
+from shearbase.analytics.repeats.evidence import find_repeats
+from shearbase.analytics.repeats.programs import own_programs, same_groups
 from shearbase.data_schema.flags import Flag
 from shearbase.data_schema.messages import note, warning
 from shearbase.results.doubt import ACCEPTED, EXCLUDED, doubting

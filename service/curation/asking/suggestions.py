@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from shearbase.analytics.models.catalogue import leading_models
-from shearbase.curation.asking.answers import Answer, examples, suggestion
+from shearbase.curation.asking.answers import Answer, examples, likely, suggestion
 from shearbase.curation.asking.fitting import fitting_units, likeness, values_fit, values_tell
 from shearbase.data_schema.derivation import Record, complete
 from shearbase.data_schema.fields import Field
@@ -241,7 +241,7 @@ def _for_every_row(table: Table, offered: set[str]) -> Iterator[Message]:
 
 def offered_columns(suggestions: list[Message]) -> dict[str, str]:
     """By field, the header that a likely suggestion gives it."""
-    answers = (one.values["answers"][0] for one in suggestions if one.values["is_likely"])
+    answers = likely(suggestions)
     return {name: h for one in answers for name, h in one.keys.get("columns", {}).items()}
 
 

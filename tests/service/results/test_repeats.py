@@ -9,7 +9,8 @@ import pytest
 import shearbase
 from shearbase.analytics.matching import Choices, in_sample
 from shearbase.analytics.models.catalogue import find_model
-from shearbase.analytics.repeats import find_repeats, own_programs
+from shearbase.analytics.repeats.evidence import find_repeats
+from shearbase.analytics.repeats.programs import own_programs
 from shearbase.data_schema.messages import with_code
 from shearbase.data_schema.tables import SCHEMAS, conform
 from shearbase.results.ratios import Ratios

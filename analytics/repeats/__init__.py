@@ -1,0 +1,1 @@
+"""One test that is stored under two names."""
